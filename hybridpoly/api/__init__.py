@@ -1,0 +1,1 @@
+"""Public functions by topic: each reads its input, asks the dispatcher and calls a routine."""

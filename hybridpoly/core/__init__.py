@@ -1,0 +1,1 @@
+"""Bases, polynomials, matrices, conversions and errors."""

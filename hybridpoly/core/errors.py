@@ -1,0 +1,57 @@
+"""The errors and warnings of hybridpoly."""
+
+import sys
+import warnings
+
+
+class HybridPolyError(Exception):
+    """Base class of every error that hybridpoly raises on purpose.
+
+    Examples
+    --------
+    >>> import hybridpoly as hp
+    >>> issubclass(hp.LimitError, hp.HybridPolyError)
+    True
+    """
+
+
+class InputError(HybridPolyError, ValueError):
+    """The input cannot be used. The message names the entry and the fix.
+
+    Examples
+    --------
+    >>> import hybridpoly as hp
+    >>> issubclass(hp.InputError, ValueError)
+    True
+    """
+
+
+class LimitError(HybridPolyError):
+    """The work would pass a limit. The message names it and the keyword that raises it.
+
+    Examples
+    --------
+    >>> import hybridpoly as hp
+    >>> issubclass(hp.LimitError, hp.InputError)
+    False
+    """
+
+
+class AccuracyWarning(UserWarning):
+    """A result may be less accurate than was asked for. The message says by how much.
+
+    Examples
+    --------
+    >>> import warnings
+    >>> import hybridpoly as hp
+    >>> with warnings.catch_warnings():
+    ...     warnings.simplefilter("error", hp.AccuracyWarning)  # raise instead of warning
+    """
+
+
+def warn_accuracy(message: str) -> None:
+    """Issue an `AccuracyWarning` that points at the user's own line."""
+    level, frame = 1, sys._getframe()
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith("hybridpoly."):
+        level, frame = level + 1, frame.f_back
+    warnings.warn(message, AccuracyWarning, stacklevel=level)

@@ -1,0 +1,160 @@
+"""The one place that chooses between the exact and the numeric path, and says why.
+
+A public function reads its input, calls `choose`, and returns a `Plan`: the choice and the work
+still to do. `dispatched` runs the plan and `explain` only reads it, so the two cannot disagree.
+"""
+
+import functools
+import inspect
+import math
+import numbers
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, Generic, ParamSpec, TypeVar, get_args
+
+from hybridpoly.core.errors import InputError, LimitError
+from hybridpoly.core.how import How, Kind
+
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
+
+MAX_DIGITS = 100_000
+
+
+@dataclass(frozen=True)
+class Task:
+    """A function's name and the methods of each path, default first. A path may have none."""
+
+    name: str
+    exact: tuple[str, ...] = ()
+    numeric: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Plan(Generic[Result]):
+    """A choice, and the computation that carries it out."""
+
+    how: How
+    run: Callable[[], Result]
+
+
+def choose(
+    task: Task,
+    kind: Kind,
+    *,
+    path: str = "auto",
+    method: str | None = None,
+    tol: Any = None,
+    sigma: Any = None,
+    digits: Any = None,
+) -> How:
+    """Check the common keywords, and pick the path and method for data of this kind."""
+    if path not in ("auto", "exact", "numeric"):
+        raise InputError(f"path must be 'auto', 'exact' or 'numeric', not {path!r}")
+    if method is not None and method not in task.exact + task.numeric:
+        known = ", ".join(map(repr, dict.fromkeys(task.exact + task.numeric)))
+        raise InputError(f"{task.name} has no method {method!r}; use one of {known}")
+    _check_tolerance("tol", tol)
+    _check_tolerance("sigma", sigma)
+    _check_digits(digits)
+    if tol is not None and sigma is not None:
+        raise InputError("tol= and sigma= ask for different methods; pass one of them")
+    tolerance = "tol=" if tol is not None else "sigma=" if sigma is not None else None
+
+    chosen, reason = _pick_path(task, kind, path, method, tolerance)
+    methods = task.exact if chosen == "exact" else task.numeric
+    if not methods:
+        raise InputError(f"{task.name} has no {chosen} path, but {reason}; leave that out")
+    if chosen == "exact" and tolerance:
+        raise InputError(f"{tolerance} needs the numeric path, but {reason}; leave one out")
+    if chosen == "numeric" and kind is Kind.SYMBOLIC:
+        raise InputError(
+            f"{task.name} takes the numeric path because {reason}, but the input has symbolic "
+            "parameters; give them values first"
+        )
+    if method is not None and method not in methods:
+        raise InputError(
+            f"method {method!r} is not on the {chosen} path, which {task.name} takes because "
+            f"{reason}; use one of {', '.join(map(repr, methods))}"
+        )
+    return How(chosen, method or methods[0], reason)
+
+
+def _pick_path(
+    task: Task, kind: Kind, path: str, method: str | None, tolerance: str | None
+) -> tuple[str, str]:
+    decimals = "; floats are read as decimals" if kind is Kind.FLOAT else ""
+    if path != "auto":
+        return path, f"path={path!r} was given" + (decimals if path == "exact" else "")
+    if not task.exact:
+        return "numeric", "the task is numeric by nature"
+    if tolerance:
+        return "numeric", f"{tolerance} was given"
+    if kind is Kind.SYMBOLIC:
+        return "exact", "the input has symbolic parameters"
+    if kind is Kind.FLOAT and not task.numeric:
+        return "exact", "rounding would destroy the result" + decimals
+    if method is not None and method not in (task.numeric if kind is Kind.FLOAT else task.exact):
+        return "exact" if kind is Kind.FLOAT else "numeric", f"{method=} was given{decimals}"
+    if kind is Kind.FLOAT:
+        return "numeric", "the input has floats"
+    return "exact", "the input is exact"
+
+
+def _check_tolerance(name: str, value: Any) -> None:
+    if value is None:
+        return
+    try:
+        valid = not isinstance(value, str | bytes | bool) and 0 <= float(value) < math.inf
+    except (TypeError, ValueError, OverflowError):
+        valid = False
+    if not valid:
+        raise InputError(f"{name} must be a finite real number that is not negative, not {value!r}")
+
+
+def _check_digits(digits: Any) -> None:
+    if digits is None:
+        return
+    if isinstance(digits, bool) or not isinstance(digits, numbers.Integral) or digits < 1:
+        raise InputError(f"digits must be a positive integer, not {digits!r}")
+    if int(digits) > MAX_DIGITS:
+        raise LimitError(f"digits={digits} is past the fixed limit of {MAX_DIGITS}")
+
+
+def dispatched(planner: Callable[Arguments, Plan[Result]]) -> Callable[Arguments, Result]:
+    """Turn a function that returns a `Plan` into the public function that runs it."""
+
+    @functools.wraps(planner)
+    def function(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Result:
+        return planner(*args, **kwargs).run()
+
+    # help() should show the type that the caller gets, not the plan.
+    signature = inspect.signature(planner)
+    planned = signature.return_annotation
+    result = planned[len("Plan[") : -1] if isinstance(planned, str) else get_args(planned)[0]
+    vars(function).update(
+        __signature__=signature.replace(return_annotation=result), _planner=planner
+    )
+    return function
+
+
+def explain(function: Callable[..., Any], /, *args: Any, **kwargs: Any) -> How:
+    """Say which path and method a call would take, and why, without computing.
+
+    Examples
+    --------
+    >>> import hybridpoly as hp
+    >>> print(hp.explain(hp.solve, [[1.0, 2.0], [3.0, 4.0]], [1, 0]))
+    numeric path, method 'svd': the input has floats
+    """
+    planner = getattr(function, "_planner", None)
+    if planner is None:
+        name = getattr(function, "__name__", repr(function))
+        raise InputError(
+            f"{name} is not a computing function of hybridpoly; pass the function itself and "
+            "then its arguments, as in hp.explain(hp.det, A)"
+        )
+    if inspect.ismethod(function):
+        args = (function.__self__, *args)
+    how: How = planner(*args, **kwargs).how
+    return how

@@ -1,0 +1,1 @@
+"""Routines that use both the exact and the numeric ones."""

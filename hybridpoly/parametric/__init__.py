@@ -1,0 +1,1 @@
+"""Case splitting, and the solvers and normal forms built on it."""
