@@ -1,0 +1,83 @@
+"""Constant matrices, as lists of rows, over any exact field.
+
+FLINT does the elimination. Over a number field each entry becomes the rational matrix of
+multiplication by it; the echelon form of that block matrix is the block matrix of the answer.
+"""
+
+from typing import Any, TypeAlias
+
+from flint import fmpq_mat, fmpq_poly
+
+from hybridpoly.exact.algebraic import AlgebraicNumber, NumberField
+from hybridpoly.exact.fields import Element, Field, PrimeField
+
+Constants: TypeAlias = list[list[Element]]
+
+
+def _to_flint(field: Field, A: Constants) -> Any:
+    if isinstance(field, PrimeField):
+        return field.matrix(A)
+    if not isinstance(field, NumberField):
+        return fmpq_mat(A)
+    rows = []
+    for row in A:
+        blocks = [field.element(entry).matrix().tolist() for entry in row]
+        rows += [[c for block in blocks for c in block[k]] for k in range(field.degree)]
+    return fmpq_mat(rows)
+
+
+def _from_flint(field: Field, M: Any) -> Constants:
+    if not isinstance(field, NumberField):
+        return list(M.tolist())
+    n = field.degree
+    return [
+        [
+            AlgebraicNumber(field, fmpq_poly([M[i + k, j] for k in range(n)]))
+            for j in range(0, M.ncols(), n)
+        ]
+        for i in range(0, M.nrows(), n)
+    ]
+
+
+def matmul(field: Field, A: Constants, B: Constants) -> Constants:
+    """The product A B."""
+    if not A or not B or not B[0]:
+        return [[] for _ in A]
+    return _from_flint(field, _to_flint(field, A) * _to_flint(field, B))
+
+
+def rref(field: Field, A: Constants) -> tuple[Constants, list[int]]:
+    """The reduced row echelon form, zero rows included, and its pivot columns."""
+    if not A or not A[0]:
+        return [[] for _ in A], []
+    echelon, rank = _to_flint(field, A).rref()
+    R = _from_flint(field, echelon)
+    return R, [next(j for j, c in enumerate(row) if c) for row in R[: rank // field.degree]]
+
+
+def solve(field: Field, A: Constants, B: Constants) -> Constants | None:
+    """The solution of A X = B whose free unknowns are zero, or None if there is none."""
+    if not A:
+        return []
+    n = len(A[0])
+    R, pivots = rref(field, [[*a, *b] for a, b in zip(A, B)])
+    if pivots and pivots[-1] >= n:
+        return None
+    X = [[field.zero] * len(B[0]) for _ in range(n)]
+    for j, row in zip(pivots, R):
+        X[j] = row[n:]
+    return X
+
+
+def nullspace(field: Field, A: Constants) -> Constants:
+    """A basis of the vectors v with A v = 0: one for each free column, where it is 1."""
+    R, pivots = rref(field, A)
+    n = len(A[0]) if A else 0
+    basis = []
+    for free in sorted(set(range(n)) - set(pivots)):
+        vector = [field.zero] * n
+        vector[free] = field.one
+        for j, row in zip(pivots, R):
+            vector[j] = -row[free]
+        basis.append(vector)
+    return basis
