@@ -1,0 +1,231 @@
+"""Triangular forms A U = T by orthogonal reduction of one constant matrix.
+
+The unknowns are the coefficients of a column u of U. Row i of A gives a block of rows that maps u
+to entry i of A u: to its coefficients (the Sylvester matrix) or to its values at some points (the
+interpolated matrix). Orthogonal column operations make these blocks lower triangular. The columns
+that first show in block i have their leading entries in row i, and any one of them serves over the
+field. Their leading entries are the multiples of one polynomial g, and the column for g itself
+makes U unimodular.
+
+Two steps differ from the source, because its forms of them lose all accuracy if g has a large
+root: a block gets its rank from its singular values and not row by row, and g is found from all
+its shifts at once and not from the last column. Also, the source's columns of least norm make U ill
+conditioned at a rate exponential in its size; where that shows, the entries below the leading ones
+are minimized instead.
+
+Source: Henrion and Šebek, "Reliable Numerical Methods for Polynomial Matrix Triangularization",
+Algorithms 1 to 4 and 1' to 4'.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+from flint import acb
+
+from hybridpoly.core.errors import InputError
+from hybridpoly.numeric import dense, toeplitz
+from hybridpoly.numeric.fourier import fourier_points
+from hybridpoly.numeric.minimal_basis import (
+    balanced_nullspace,
+    independent_rows,
+    threshold,
+    unit_columns,
+)
+from hybridpoly.numeric.scaling import balance
+
+# Multiples of the rounding level that are tried as ε, until the result passes its checks.
+ALLOWANCES = (2**4, 2**10, 1, 2**16)
+UNIMODULARITY_GOAL = 1e-6
+FLAWLESS = 1e-10
+CHECK_POINTS = np.exp(1j * (0.4 + 2.4 * np.arange(12)))
+
+
+@dataclass(frozen=True)
+class Options:
+    """Which of the eight algorithms to run. Without `points`, interpolation uses Fourier points."""
+
+    ring: bool = True
+    interpolate: bool = False
+    iterative: bool = False
+    points: np.ndarray | None = None
+    max_size: int = toeplitz.MAX_SIZE
+
+
+class Triangular(NamedTuple):
+    T: np.ndarray
+    U: np.ndarray
+    pivots: list[int]
+    residual: Any
+    unimodularity: float  # the relative variation of det U on the unit circle, after scaling
+    accurate: bool
+
+
+def _sampling_matrix(A: np.ndarray, length: int, points: np.ndarray | None) -> np.ndarray:
+    """The map from `length` coefficients to values, real if A is, and of norm about 1."""
+    real = dense.is_real(A)
+    if points is None:
+        count = length // 2 + 1 if real else length
+        points = fourier_points(length)[:count]
+        if dense.is_multiprecision(A):
+            points = np.array([(acb(-2 * k) / length).exp_pi_i() for k in range(count)])
+    elif len(points) < length:
+        raise InputError(
+            f"this triangularization needs {length} interpolation points, but points= has "
+            f"{len(points)}; give more, or leave it out to use Fourier points"
+        )
+    V = toeplitz.vandermonde(points, length, A)
+    V = V / np.array([[dense.norm(row)] for row in V])
+    return dense.real_and_imaginary(V) if real and not dense.is_real(V) else V
+
+
+def _generator(multiples: np.ndarray) -> np.ndarray:
+    """g, from the coefficients of p polynomials that span g, s g, ..., s^(p-1) g."""
+    length, count = multiples.shape
+    if count == 1:
+        return multiples[:, 0]
+    free = length - count + 1
+    normals = dense.adjoint(dense.reveal_rank(dense.adjoint(multiples))[0][:, count:])
+    conditions = np.concatenate([normals[:, k : k + free] for k in range(count)])
+    g = dense.reveal_rank(conditions)[0][:, -1]
+    return np.concatenate([g, np.zeros(count - 1, g.dtype)])
+
+
+def _ring_column(entries: np.ndarray, noise: Any) -> tuple[np.ndarray, int]:
+    """The combination of the leading `entries` that has least degree, and that degree."""
+    g = _generator(entries)[:, None]
+    weights = dense.least_squares(entries, g)
+    above = np.flatnonzero(dense.magnitudes(g[:, 0]) > noise * dense.norm(weights))
+    return weights, int(above[-1]) if len(above) else 0
+
+
+def _field_column(entries: np.ndarray, noise: Any) -> tuple[np.ndarray, int]:
+    """The first column of the triangular block, counted from the highest power, and its degree."""
+    sizes = np.array([dense.norm(row) for row in entries])
+    first = np.flatnonzero(sizes * 1000 > sizes.max())[-1]
+    degree = np.flatnonzero(sizes > noise).max(initial=first)
+    return dense.adjoint(entries[first : first + 1]), int(degree)
+
+
+class _Columns(NamedTuple):
+    """Two choices of the columns of U that have a leading entry, and those entries' degrees."""
+
+    least: np.ndarray  # of least norm, as in the source
+    reduced: np.ndarray  # with the least entries below the leading ones
+    degrees: list[int]
+
+
+def _reduce(
+    A: np.ndarray, degree: int, nullity: int, noise: Any, options: Options, must_exist: bool
+) -> _Columns | None:
+    """A column of U for each row of A, if there is one of this degree.
+
+    The rows are independent, and `nullity` vectors of this degree are in the null space of A.
+    """
+    rows, columns = A.shape[1:]
+    V = _sampling_matrix(A, len(A) + degree, options.points) if options.interpolate else None
+    basis: np.ndarray | None = None  # of the vectors that the rows so far take to zero
+    least = reduced = np.zeros(((degree + 1) * columns, 0), A.dtype)
+    degrees = []
+    for i in range(rows):
+        row = toeplitz.sylvester(A[:, i : i + 1], degree)
+        block = row if V is None else dense.matmul(V, row)
+        block = block if basis is None else dense.matmul(block, basis)
+        Q, sizes = dense.reveal_rank(block)
+        count, left = int(np.count_nonzero(sizes > noise)), len(sizes) - nullity
+        if must_exist:  # each later row needs a column, and the last takes all that are left
+            count = left if i == rows - 1 else min(max(count, 1), left - (rows - 1 - i))
+        count = min(count, left, len(row))
+        if count < 1 or not sizes[count - 1] > 0:
+            return None
+        entries = dense.matmul(block, Q[:, :count])
+        entries = entries if V is None else dense.least_squares(V, entries)
+        weights, lead = (_ring_column if options.ring else _field_column)(entries, noise)
+        basis = Q if basis is None else dense.matmul(basis, Q)
+        quotients = dense.least_squares(entries, dense.matmul(row, reduced))
+        reduced = reduced - dense.matmul(basis[:, :count], quotients)
+        column = dense.matmul(basis[:, :count], weights)
+        least, reduced = np.hstack([least, column]), np.hstack([reduced, column])
+        degrees.append(lead)
+        basis = basis[:, count:]
+    shape = (degree + 1, columns, rows)
+    return _Columns(least.reshape(shape), reduced.reshape(shape), degrees)
+
+
+def _variation(U: np.ndarray) -> float:
+    """The largest relative change of det U between points of the unit circle."""
+    logs = np.array([dense.log_determinant(M) for M in toeplitz.values_at(U, CHECK_POINTS)])
+    if not np.isfinite(logs).all():
+        return math.inf
+    return float(np.abs(np.expm1(logs - logs[np.argmax(logs.real)])).max())
+
+
+def _assemble(
+    A: np.ndarray, U: np.ndarray, pivots: list[int], degrees: list[int], tol: Any, ring: bool
+) -> Triangular:
+    """Form T, with exact zeros where the shape has them, and check the result."""
+    U = toeplitz.trim(unit_columns(U), 4 * dense.roundoff(U))
+    T = toeplitz.multiply(A, U)
+    T[:, :, len(pivots) :] = 0
+    for j, (row, lead) in enumerate(zip(pivots, degrees)):
+        T[:, :row, j] = T[lead + 1 :, row, j] = 0
+    T = toeplitz.trim(T, 2 * dense.roundoff(A) * dense.norm(A))
+    residual = toeplitz.misfit(A, U, T)
+    variation = _variation(U) if ring else 0.0
+    if any(toeplitz.entry_degrees(T)[pivots, range(len(pivots))] < 0):
+        variation = math.inf
+    accurate = residual * dense.norm(A) <= threshold(A, tol) * (16 if tol else 2**12)
+    accurate &= variation <= max(UNIMODULARITY_GOAL, math.sqrt(tol or 0))
+    return Triangular(T, U, pivots, residual, variation, bool(accurate))
+
+
+def _candidates(A: np.ndarray, tol: Any, options: Options) -> Iterator[Triangular]:
+    """Triangular forms of a balanced matrix, for each value of ε in turn."""
+    for allowance in (1,) if tol else ALLOWANCES:
+        noise = threshold(A, tol) * allowance
+        pivots = independent_rows(A, noise)
+        rows = toeplitz.trim(A[:, pivots])
+        bound = toeplitz.minor_degree_bound(rows, min(len(pivots), A.shape[2] - 1))
+        if not options.iterative:
+            toeplitz.check_size(rows, bound, options.max_size)
+        N, indices = balanced_nullspace(A, len(pivots), noise, options.max_size)
+        # Below this degree the leading entries need not include the generator of their ideal.
+        lowest = max(max(indices, default=0) - 1, 0)
+        bound = max(bound, lowest)
+        for degree in range(lowest if options.iterative else bound, bound + 1):
+            toeplitz.check_size(rows, degree, options.max_size)
+            nullity = sum(degree - index + 1 for index in indices)
+            if found := _reduce(rows, degree, nullity, noise, options, degree == bound):
+                forms = (
+                    _assemble(
+                        A, toeplitz.side_by_side([U, N]), pivots, found.degrees, tol, options.ring
+                    )
+                    for U in (found.least, found.reduced)
+                )
+                least = next(forms)
+                yield least if _flaw(least) < FLAWLESS else min(least, next(forms), key=_flaw)
+                break
+
+
+def _flaw(form: Triangular) -> float:
+    return (not form.accurate) + 1e4 * float(form.residual) + form.unimodularity
+
+
+def triangular_form(A: np.ndarray, tol: Any, options: Options) -> Triangular | None:
+    """The first triangular form that passes its checks, or else the best, if there is any."""
+    scaling = balance(A, tol)
+    A = scaling.apply(toeplitz.trim(A))
+    if options.points is not None:
+        points = dense.lift(options.points) if dense.is_multiprecision(A) else options.points
+        options = replace(options, points=dense.times_power_of_two(points, -scaling.variable))
+    forms = []
+    for form in _candidates(A, tol, options):
+        forms.append(form)
+        if form.accurate:
+            break
+    if not forms:
+        return None
+    best = min(forms, key=_flaw)
+    return best._replace(T=scaling.restore_image(best.T), U=scaling.restore(best.U))
