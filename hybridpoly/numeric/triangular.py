@@ -154,6 +154,32 @@ def _reduce(
     return _Columns(least.reshape(shape), reduced.reshape(shape), degrees)
 
 
+def _drop_stray_powers(A: np.ndarray, found: _Columns, noise: Any) -> _Columns:
+    """Remove the tiny top coefficients of a leading entry, if a change of its column can.
+
+    Errors grow from block to block, so they can pass ε and raise a degree. One least squares
+    problem with all the blocks above tells them from true coefficients.
+    """
+    U, degrees = np.stack([found.least, found.reduced], axis=-1), list(found.degrees)
+    for i, degree in enumerate(found.degrees):
+        g = toeplitz.multiply(A[:, i : i + 1], found.least[:, :, i : i + 1])[:, 0]
+        sizes = dense.magnitudes(g[:, 0])
+        lower = int(np.flatnonzero(sizes >= (noise / dense.norm(A)) ** 0.5 * sizes.max())[-1])
+        if lower >= degree:
+            continue
+        row = toeplitz.sylvester(A[:, i : i + 1], len(U) - 1)
+        zeros = np.concatenate([toeplitz.sylvester(A[:, :i], len(U) - 1), row[lower + 1 :]])
+        kept = dense.matmul(dense.adjoint(g), row) / dense.norm(g)
+        columns = U[:, :, i].reshape(-1, 2)
+        errors = np.concatenate([dense.matmul(zeros, columns), np.zeros((1, 2), U.dtype)])
+        cutoff = threshold(A, None) / dense.norm(A)
+        change = dense.least_squares(np.concatenate([zeros, kept]), errors, cutoff)
+        misfit = dense.norm(dense.matmul(zeros, columns - change))
+        if misfit <= noise * dense.norm(columns) and dense.norm(change) < dense.norm(columns) / 8:
+            U[:, :, i], degrees[i] = (columns - change).reshape(U[:, :, i].shape), lower
+    return _Columns(U[..., 0], U[..., 1], degrees)
+
+
 def _variation(U: np.ndarray) -> float:
     """The largest relative change of det U between points of the unit circle."""
     logs = np.array([dense.log_determinant(M) for M in toeplitz.values_at(U, CHECK_POINTS)])
@@ -198,6 +224,7 @@ def _candidates(A: np.ndarray, tol: Any, options: Options) -> Iterator[Triangula
             toeplitz.check_size(rows, degree, options.max_size)
             nullity = sum(degree - index + 1 for index in indices)
             if found := _reduce(rows, degree, nullity, noise, options, degree == bound):
+                found = _drop_stray_powers(rows, found, noise) if options.ring else found
                 forms = (
                     _assemble(
                         A, toeplitz.side_by_side([U, N]), pivots, found.degrees, tol, options.ring
