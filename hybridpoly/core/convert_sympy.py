@@ -1,0 +1,163 @@
+"""The coefficients of a SymPy expression in one variable, without SymPy's `expand`.
+
+A sum of monomials is read off term by term. Anything else is multiplied out in FLINT, with one
+generator for each irrational constant or parameter. Floats take part as their shortest decimals
+and are rounded once at the end, so cancellation costs no accuracy.
+"""
+
+import functools
+import math
+import operator
+from decimal import Decimal
+from typing import Any
+
+import flint
+import sympy
+
+from hybridpoly.core.decimals import MAX_DECIMAL_EXPONENT, read_decimals
+from hybridpoly.core.errors import InputError, LimitError
+from hybridpoly.core.polynomial_base import check_degree
+from hybridpoly.core.scalars import DOUBLE_BITS, NOT_FINITE, to_fmpq, to_mpmath, to_sympy
+
+MAX_EXPANDED_BITS = 2**31
+
+
+def coefficients(expr: sympy.Expr, x: sympy.Symbol | None, max_degree: int, name: str) -> list[Any]:
+    """The ascending coefficients of a polynomial expression."""
+    if x is None or expr.is_Number:
+        return [expr]
+    terms = _monomials(expr, x)
+    if terms is None:
+        terms = _multiply_out(expr, x, max_degree, name)
+    degree = max(terms, default=0)
+    check_degree(degree, max_degree)
+    coeffs = [sympy.S.Zero] * (degree + 1)
+    for power, parts in terms.items():
+        coeffs[power] = parts[0] if len(parts) == 1 else sympy.Add(*parts)
+    return coeffs
+
+
+def _power_of(factor: sympy.Expr, x: sympy.Symbol) -> int | None:
+    if factor.is_Symbol:
+        return 1 if factor == x else None
+    if factor.is_Pow and factor.base == x and factor.exp.is_Integer and factor.exp.p > 0:
+        return int(factor.exp.p)
+    return None
+
+
+def _monomials(expr: sympy.Expr, x: sympy.Symbol) -> dict[int, list[sympy.Expr]] | None:
+    """The terms by power of x, or None unless each is a constant times a power."""
+    terms: dict[int, list[sympy.Expr]] = {}
+    for term in sympy.Add.make_args(expr):
+        degree, constants = 0, []
+        for factor in sympy.Mul.make_args(term):
+            if power := _power_of(factor, x):
+                degree += power
+            elif factor.is_Atom or x not in factor.free_symbols:
+                constants.append(factor)
+            else:
+                return None
+        constant = constants[0] if len(constants) == 1 else sympy.Mul(*constants)
+        terms.setdefault(degree, []).append(constant)
+    return terms
+
+
+def _is_compound(expr: sympy.Expr) -> bool:
+    return bool(
+        expr.is_Add or expr.is_Mul or (expr.is_Pow and expr.exp.is_Integer and expr.exp.p > 0)
+    )
+
+
+def _leaves(expr: sympy.Expr, found: dict[sympy.Expr, None]) -> dict[sympy.Expr, None]:
+    if _is_compound(expr):
+        for part in expr.args:
+            _leaves(part, found)
+    elif not expr.is_Rational:
+        found[expr] = None
+    return found
+
+
+def _shortest_decimal(value: sympy.Float) -> flint.fmpq:
+    text = (
+        repr(float(value))
+        if value._prec <= DOUBLE_BITS and value == sympy.Float(float(value))
+        else str(value)
+    )
+    decimal = Decimal(text)
+    if abs(decimal.adjusted()) > MAX_DECIMAL_EXPONENT:
+        raise LimitError(
+            f"the exponent of {value} is past the fixed limit of {MAX_DECIMAL_EXPONENT}"
+        )
+    if sympy.Float(text, precision=value._prec) != value:
+        return to_fmpq(to_mpmath(value, value._prec))
+    return flint.fmpq(*decimal.as_integer_ratio())
+
+
+def _multiply_out(
+    expr: sympy.Expr, x: sympy.Symbol, max_degree: int, name: str
+) -> dict[int, list[sympy.Expr]]:
+    leaves = [leaf for leaf in _leaves(expr, {}) if leaf != x]
+    for leaf in leaves:
+        if leaf.has(*NOT_FINITE):
+            raise InputError(f"{name} contains {leaf}; it must be finite")
+        if x in leaf.free_symbols:
+            raise InputError(f"{name} is not a polynomial in {x}, because it contains {leaf}")
+    floats = set().union(*(leaf.atoms(sympy.Float) for leaf in leaves))
+    if floats and any(leaf.free_symbols for leaf in leaves):
+        return _multiply_out(read_decimals(expr), x, max_degree, name)
+    generators = [x, *(leaf for leaf in leaves if not leaf.is_Float)]
+    ring = flint.fmpq_mpoly_ctx.get(("v", len(generators)), "lex")
+    known = dict(zip(generators, ring.gens()))
+    known.update({leaf: ring.constant(_shortest_decimal(leaf)) for leaf in leaves if leaf.is_Float})
+
+    def build(node: sympy.Expr) -> Any:
+        if node.is_Rational:
+            return ring.constant(to_fmpq(node))
+        if not _is_compound(node):
+            return known[node]
+        if node.is_Add:
+            return _balanced(operator.add, [build(part) for part in node.args])
+        powers = [
+            part.as_base_exp() if part.is_Pow and _is_compound(part) else (part, 1)
+            for part in sympy.Mul.make_args(node)
+        ]
+        factors = [(build(base), int(exponent)) for base, exponent in powers]
+        _check_size(factors, max_degree, name)
+        return _balanced(operator.mul, [base**exponent for base, exponent in factors])
+
+    terms: dict[int, list[sympy.Expr]] = {}
+    for (degree, *exponents), coefficient in build(expr).terms():
+        factors = (g ** int(e) for g, e in zip(generators[1:], exponents) if e)
+        terms.setdefault(int(degree), []).append(math.prod(factors, start=to_sympy(coefficient)))
+    if floats:
+        bits = max(DOUBLE_BITS, *(value._prec for value in floats))
+        return {k: [_round(sympy.Add(*parts), bits)] for k, parts in terms.items()}
+    return terms
+
+
+def _round(value: sympy.Expr, bits: int) -> sympy.Expr:
+    number = to_mpmath(value, bits)
+    real, imag = (sympy.Float(part, precision=bits) for part in (number.real, number.imag))
+    return real + sympy.I * imag if number.imag else real
+
+
+def _balanced(operation: Any, items: list[Any]) -> Any:
+    if len(items) < 4:
+        return functools.reduce(operation, items)
+    half = len(items) // 2
+    return operation(_balanced(operation, items[:half]), _balanced(operation, items[half:]))
+
+
+def _check_size(factors: list[tuple[Any, int]], max_degree: int, name: str) -> None:
+    """Refuse a product of powers before any work is spent on it."""
+    factors = [(f, e) for f, e in factors if f]
+    degrees = [sum(d) for d in zip(*([e * int(d) for d in f.degrees()] for f, e in factors))]
+    check_degree(degrees[0] if degrees else 0, max_degree)
+    bits, choices = 0, 1
+    for f, e in factors:
+        bits += e * (max(c.height_bits() for c in f.coeffs()) + len(f).bit_length() - 2)
+        choices *= math.comb(len(f) - 1 + e, min(len(f) - 1, e, 64))
+    if min(choices, math.prod(d + 1 for d in degrees)) * (bits + 64) > MAX_EXPANDED_BITS:
+        raise LimitError(
+            f"multiplying out {name} could pass the fixed limit of {MAX_EXPANDED_BITS // 2**23} MB"
+        )

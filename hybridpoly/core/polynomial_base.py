@@ -1,0 +1,402 @@
+"""What scalar and matrix polynomials share: coefficients in a basis, and their arithmetic.
+
+Each operation runs in the arithmetic of its operands and stays in the left operand's basis.
+"""
+
+import functools
+from collections.abc import Callable
+from typing import Any, Self
+
+import mpmath
+import numpy as np
+import sympy
+
+from hybridpoly.core import scalars
+from hybridpoly.core.arithmetic import FLOAT64, Arithmetic, Mpmath, arithmetic_for
+from hybridpoly.core.bases import Basis, Monomial, NodalBasis, RecurrenceBasis, convert
+from hybridpoly.core.bases.base import Product
+from hybridpoly.core.errors import InputError, LimitError
+from hybridpoly.core.how import Kind
+from hybridpoly.core.scalars import Numbers, map_entries, read_integer, read_numbers
+
+MAX_DEGREE = 100_000
+MONOMIAL = Monomial()
+# Points are evaluated in blocks, so that the work arrays hold about this many numbers.
+BLOCK_SIZE = 2**21
+
+Work = Callable[[Arithmetic], np.ndarray]
+
+
+def check_degree(degree: int, limit: int = MAX_DEGREE) -> None:
+    """Refuse a degree that is past the limit."""
+    if degree > limit:
+        raise LimitError(
+            f"degree {degree} is past the limit of {limit}; hp.as_polynomial and "
+            "hp.as_polymatrix take max_degree= to read larger input"
+        )
+
+
+def check_basis(basis: Any) -> Basis:
+    """Return the basis, or say what one is."""
+    if not isinstance(basis, Basis):
+        raise InputError(f"basis must be a basis such as hp.Chebyshev(), not {basis!r}")
+    return basis
+
+
+def check_variable(x: Any) -> sympy.Symbol | None:
+    """Return the variable, which is a SymPy symbol or None."""
+    if x is not None and not isinstance(x, sympy.Symbol):
+        raise InputError(f"the variable must be a SymPy Symbol, not {x!r}")
+    return x
+
+
+def compute(work: Work, ar: Arithmetic, underflow: str = "raise") -> Numbers:
+    """Run the work and store its result. What leaves float64's range is redone in mpmath."""
+    if ar == FLOAT64:
+        try:
+            with np.errstate(all="raise", under=underflow):  # type: ignore[arg-type]
+                result = work(ar)
+            if np.isfinite(result).all():
+                return Numbers(result, Kind.FLOAT, ar.bits)
+        except (FloatingPointError, OverflowError, ZeroDivisionError):
+            pass
+        wide = compute(work, Mpmath(2 * ar.bits)).array
+        if all(map(scalars.fits_float, wide.flat)):
+            return Numbers(ar.array(wide), Kind.FLOAT, ar.bits)
+        with mpmath.workprec(ar.bits):
+            return Numbers(map_entries(lambda v: +v, wide), Kind.FLOAT, ar.bits)
+    with ar.active():
+        stored = ar.store(work(ar))
+    return Numbers(stored, Kind.FLOAT, ar.bits) if ar.bits else scalars.unify(stored, 0)
+
+
+class PolynomialBase:
+    """Coefficients along axis 0 of an array, a basis, and the variable to print with."""
+
+    # NumPy and SymPy leave mixed arithmetic to the reflected methods below.
+    __array_ufunc__ = None
+    _op_priority = 100.0
+
+    numbers: Numbers
+    basis: Basis
+    variable: sympy.Symbol | None
+
+    def __init__(self, coeffs: Any, basis: Basis = MONOMIAL, *, x: Any = None) -> None:
+        numbers = coeffs if isinstance(coeffs, Numbers) else read_numbers(coeffs, "coeffs")
+        self._check_shape(numbers.array.shape)
+        grade = len(numbers.array) - 1
+        check_basis(basis).check_grade(grade)
+        own = basis.numbers(grade)
+        if own.precision and not own.symbols and not numbers.symbols:
+            wide = own.is_multiprecision or numbers.is_multiprecision
+            numbers = scalars.unify(numbers.array, max(own.precision, numbers.precision), wide)
+        if check_variable(x) in numbers.symbols | own.symbols:
+            raise InputError(f"the variable {x} also occurs in the coefficients or the basis")
+        numbers.array.flags.writeable = False
+        vars(self).update(numbers=numbers, basis=basis, variable=x)
+
+    def _check_shape(self, shape: tuple[int, ...]) -> None:
+        raise NotImplementedError
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        raise AttributeError(f"a {type(self).__name__} cannot be changed")
+
+    def __delattr__(self, name: str) -> None:
+        raise AttributeError(f"a {type(self).__name__} cannot be changed")
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        numbers = Numbers(self.coeffs, self.numbers.kind, self.numbers.precision)
+        return functools.partial(type(self), x=self.variable), (numbers, self.basis)
+
+    @property
+    def coeffs(self) -> np.ndarray:
+        """The coefficients in ascending order: a read-only array of floats, mpmath or SymPy."""
+        return self.numbers.array
+
+    @property
+    def grade(self) -> int:
+        """One less than the number of coefficients. The degree may be lower."""
+        return len(self.coeffs) - 1
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """The shape of a value: () or (rows, columns)."""
+        return self.coeffs.shape[1:]
+
+    @functools.cached_property
+    def parameters(self) -> frozenset[sympy.Symbol]:
+        """The symbols in the coefficients and the basis."""
+        return self.numbers.symbols | self.basis.numbers(self.grade).symbols
+
+    @functools.cached_property
+    def kind(self) -> Kind:
+        """Whether the coefficients and the basis are exact, floats or symbolic."""
+        if self.precision and not self.parameters:
+            return Kind.FLOAT
+        return max(self.numbers.kind, self.basis.numbers(self.grade).kind)
+
+    @property
+    def precision(self) -> int:
+        """The precision of the data in bits, or 0 without floats."""
+        return max(self.numbers.precision, self.basis.precision)
+
+    @property
+    def is_real(self) -> bool:
+        """Whether the coefficients and the basis are real."""
+        return self.numbers.is_real and self.basis.numbers(self.grade).is_real
+
+    @property
+    def is_rational(self) -> bool:
+        """Whether the coefficients and the basis are exact rationals."""
+        return self.numbers.is_rational and self.basis.numbers(self.grade).is_rational
+
+    @property
+    def is_zero(self) -> bool:
+        """Whether every coefficient is zero."""
+        return all(map(scalars.is_zero, self.coeffs.flat))
+
+    @property
+    def symbol(self) -> sympy.Symbol:
+        """The variable to print with: the user's own, or else x."""
+        if self.variable is not None:
+            return self.variable
+        taken = {symbol.name for symbol in self.parameters}
+        return sympy.Symbol(
+            next(n for k in range(len(taken) + 1) if (n := "x" + "_" * k) not in taken)
+        )
+
+    @property
+    def arithmetic(self) -> Arithmetic:
+        """The number system that holds the data."""
+        return arithmetic_for(self)
+
+    @functools.cached_property
+    def degree(self) -> int:
+        """The degree, or -1 for zero.
+
+        For floats in a Bernstein or nodal basis it is the least degree that rounding errors in
+        the coefficients allow.
+        """
+        if isinstance(self.basis, RecurrenceBasis):
+            rows = self.coeffs.reshape(len(self.coeffs), self.coeffs[:1].size)
+            top_down = range(self.grade, -1, -1)
+            return next((k for k in top_down if not all(map(scalars.is_zero, rows[k]))), -1)
+
+        def work(ar: Arithmetic) -> np.ndarray:
+            return ar.array([self.basis.degree(ar.array(self.coeffs), ar)])
+
+        return int(compute(work, self.arithmetic).array[0]) if self.coeffs.size else -1
+
+    def _derive(self, work: Work, basis: Basis, *others: Any, grade: int = 0) -> Self:
+        ar = arithmetic_for(self, basis, *others, grade=grade)
+        return type(self)(compute(work, ar), basis, x=self.variable)
+
+    def _in_basis(self, basis: Basis, grade: int | None, ar: Arithmetic) -> np.ndarray:
+        return convert(ar.array(self.coeffs), self.basis, basis, ar, grade)
+
+    def with_coeffs(self, coeffs: Any) -> Self:
+        """The polynomial with other coefficients, in the same basis and variable."""
+        with mpmath.workprec(max(self.precision, mpmath.mp.prec)):
+            return type(self)(coeffs, self.basis, x=self.variable)
+
+    def with_variable(self, x: sympy.Symbol | None) -> Self:
+        """The same polynomial, printed in another variable."""
+        return self if x == self.variable else type(self)(self.numbers, self.basis, x=x)
+
+    def with_grade(self, grade: int) -> Self:
+        """The same polynomial with grade + 1 coefficients, in the same kind of basis.
+
+        This is degree elevation or reduction in a Bernstein basis. A nodal basis gains or loses
+        nodes.
+        """
+        grade = read_integer(grade, "grade")
+        if grade == self.grade:
+            return self
+        check_degree(grade)
+        if grade < self.grade and grade < self.degree:
+            raise InputError(f"grade {grade} cannot hold a polynomial of degree {self.degree}")
+        basis = self.basis.for_grade(grade)
+        return self._derive(lambda ar: self._in_basis(basis, grade, ar), basis, grade=grade)
+
+    def trim(self) -> Self:
+        """The same polynomial with its grade lowered to its degree."""
+        return self.with_grade(max(self.degree, 0))
+
+    def to_basis(self, basis: Basis) -> Self:
+        """The same polynomial in another basis: exact for exact data."""
+        if check_basis(basis) == self.basis:
+            return self
+        source = self
+        if basis.max_grade is not None and basis.max_grade < self.grade:
+            if self.degree > basis.max_grade:
+                raise InputError(
+                    f"{basis} holds degrees up to {basis.max_grade}, not {self.degree}"
+                )
+            source = self if isinstance(basis, NodalBasis) else self.trim()
+        return source._derive(lambda ar: source._in_basis(basis, None, ar), basis)
+
+    def to_exact(self) -> Self:
+        """The polynomial with each float read as the decimal that it prints as."""
+        if not self.precision:
+            return self
+        with mpmath.workprec(self.precision):
+            coeffs = map_entries(scalars.to_decimal, self.coeffs)
+            return type(self)(coeffs, self.basis.to_exact(), x=self.variable)
+
+    def to_float(self, digits: int | None = None) -> Self:
+        """The polynomial with float64 coefficients, or mpmath ones of this many digits."""
+        if self.parameters:
+            names = ", ".join(sorted(map(str, self.parameters)))
+            raise InputError(f"give the parameters ({names}) values before rounding")
+        ar: Arithmetic = FLOAT64
+        if digits is not None:
+            bits = scalars.digits_to_bits(read_integer(digits, "digits", 1))
+            ar = Mpmath(max(bits, scalars.DOUBLE_BITS))
+        return type(self)(
+            compute(lambda ar: +ar.array(self.coeffs), ar), self.basis, x=self.variable
+        )
+
+    def derivative(self, order: int = 1) -> Self:
+        """The derivative, in the same basis. A nodal basis keeps its grade."""
+        order = read_integer(order, "order")
+        grade = self.grade if isinstance(self.basis, NodalBasis) else max(self.grade - order, 0)
+
+        def work(ar: Arithmetic) -> np.ndarray:
+            c = ar.array(self.coeffs)
+            if order > self.grade:
+                return ar.zeros((grade + 1, *self.shape))
+            for _ in range(order):
+                c = self.basis.derivative(c, ar)
+            return self.basis.elevate(c, grade, ar)
+
+        return self._derive(work, self.basis)
+
+    def _values(self, z: Any) -> np.ndarray:
+        points = read_numbers(z, "z")
+        flat = points.array.ravel()
+        if points.symbols and self.kind is Kind.FLOAT:
+            # Floats stay floats in a formula, rather than being read as decimals.
+            values = np.array([self._expressions(point) for point in flat], dtype=object)
+            return values.reshape(points.array.shape + self.shape)
+        width = max(
+            1, self.coeffs[:1].size if isinstance(self.basis, RecurrenceBasis) else self.coeffs.size
+        )
+        blocks = np.array_split(flat, 1 + len(flat) * width // BLOCK_SIZE)
+
+        def work(ar: Arithmetic) -> np.ndarray:
+            c = ar.array(self.coeffs)
+            return np.concatenate([self.basis.evaluate(c, ar.array(b), ar) for b in blocks])
+
+        values = compute(work, arithmetic_for(self, points), underflow="ignore").array
+        return values.reshape(points.array.shape + self.shape)
+
+    def _expressions(self, x: Any) -> np.ndarray:
+        """Each entry as a SymPy sum of powers of x."""
+        x = self.symbol if x is None else scalars.to_sympy(scalars.read_number(x, "x"))
+        monomial = self.to_basis(MONOMIAL)
+        rows = monomial.coeffs.reshape(len(monomial.coeffs), monomial.coeffs[:1].size).T
+        with mpmath.workprec(max(self.precision, scalars.DOUBLE_BITS)):
+            sums = [sum_of_powers(map(scalars.to_sympy, row), x) for row in rows]
+        return np.array(sums, dtype=object).reshape(self.shape)
+
+    def _key(self) -> tuple[Any, ...]:
+        stop = self.degree + 1 if isinstance(self.basis, RecurrenceBasis) else None
+        return self.basis, self.shape, tuple(self.coeffs[:stop].ravel().tolist())
+
+    def __eq__(self, other: object) -> bool:
+        return self._key() == other._key() if isinstance(other, PolynomialBase) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(self._key())
+
+    def __bool__(self) -> bool:
+        return not self.is_zero
+
+    def _common_variable(self, other: "PolynomialBase") -> sympy.Symbol | None:
+        if None not in (self.variable, other.variable) and self.variable != other.variable:
+            raise InputError(
+                f"one operand is in {self.variable} and the other in {other.variable}; "
+                "rename one with .with_variable"
+            )
+        return other.variable if self.variable is None else self.variable
+
+    def _variable_for(self, other: Any) -> sympy.Symbol | None:
+        """The variable in which to read a SymPy operand; other symbols in it are parameters."""
+        if isinstance(other, sympy.Poly):
+            return None
+        return self.symbol if self.symbol in getattr(other, "free_symbols", ()) else self.variable
+
+    def _sum(self, other: "PolynomialBase", operation: Product) -> Self:
+        if self.shape != other.shape:
+            raise InputError(f"cannot add or subtract shapes {self.shape} and {other.shape}")
+        if self.basis != other.basis and other.grade > self.grade:
+            other = other.trim()
+        grade = max(self.grade, other.grade)
+        basis = self.basis.for_grade(grade)
+
+        def work(ar: Arithmetic) -> np.ndarray:
+            return operation(self._in_basis(basis, grade, ar), other._in_basis(basis, grade, ar))
+
+        return self._derive(work, basis, other).with_variable(self._common_variable(other))
+
+    def _product(self, other: "PolynomialBase", product: Product) -> tuple[Numbers, Basis]:
+        if isinstance(self.basis, NodalBasis):
+            grade = max(self.grade, self.degree + other.degree)
+        else:
+            grade = self.grade + other.grade
+        check_degree(grade)
+        basis = self.basis.for_grade(grade)
+
+        def work(ar: Arithmetic) -> np.ndarray:
+            # A Newton basis on more nodes starts with the same functions.
+            same = isinstance(basis, RecurrenceBasis)
+            a, b = (
+                ar.array(p.coeffs)
+                if same and p.basis == self.basis
+                else p._in_basis(basis, None, ar)
+                for p in (self, other)
+            )
+            return basis.multiply(a, b, ar, product)
+
+        return compute(work, arithmetic_for(self, other, basis, grade=grade)), basis
+
+    def __neg__(self) -> Self:
+        if self.kind is Kind.FLOAT:
+            return self._derive(lambda ar: -ar.array(self.coeffs), self.basis)
+        return self.with_coeffs(-self.coeffs)
+
+    def __pos__(self) -> Self:
+        return self
+
+    def __truediv__(self, other: Any) -> Self:
+        if isinstance(other, PolynomialBase):
+            raise InputError("/ divides by a number; use divmod, or hp.RationalMatrix")
+        divisor = read_numbers(other, "the divisor")
+        if divisor.array.ndim or self.symbol in divisor.symbols:
+            raise InputError(f"/ divides by a number, not by {other}")
+        if scalars.is_zero(divisor.array[()]):
+            raise InputError("cannot divide a polynomial by zero")
+        return self._derive(
+            lambda ar: ar.array(self.coeffs) / ar.array(divisor.array), self.basis, divisor
+        )
+
+    def _power(self, exponent: Any, one: Self, times: Callable[[Self, Self], Self]) -> Self:
+        exponent = read_integer(exponent, "the exponent")
+        check_degree(exponent * max(self.degree, 1))
+        result, square = one, self if isinstance(self.basis, NodalBasis) else self.trim()
+        for bit in bin(exponent)[2:]:
+            result = times(result, result)
+            if bit == "1":
+                result = times(result, square)
+        return result
+
+
+def sum_of_powers(coeffs: Any, x: sympy.Expr) -> sympy.Expr:
+    """The SymPy polynomial with these ascending SymPy coefficients."""
+    terms = []
+    for k, c in enumerate(coeffs):
+        if c.is_Rational and x.is_Symbol and k and c not in (0, 1):
+            terms.append(sympy.Mul(c, x**k, evaluate=False))  # already in canonical form
+        elif c != 0:
+            terms.append(c * x**k)
+    return sympy.Add(*terms)
