@@ -6,17 +6,21 @@ A number is a polynomial in θ of degree below the field's. A polynomial in x is
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
+from itertools import islice
 from typing import Any
 
 import flint
 import sympy
 from flint import fmpq, fmpq_mat, fmpq_poly
 
-from hybridpoly.exact.fields import RATIONALS, Field, to_rational
+from hybridpoly.exact.fields import RATIONALS, Field, Poly, to_rational
 
 RATIONAL_TYPES = (int, flint.fmpz, fmpq)
+
+# In fields up to this degree, long divisions and gcds are cheaper through norms, which lie in Q[x].
+NORM_DEGREE = 8
 
 
 def column_matrix(polynomials: Sequence[fmpq_poly], length: int) -> fmpq_mat:
@@ -56,6 +60,21 @@ class NumberField(Field):
     def embed(self, f: fmpq_poly) -> NumberPoly:
         """A polynomial over Q as one over this field."""
         return NumberPoly(self, [f] + [fmpq_poly()] * (self.degree - 1))
+
+    def images(self, polynomials: Sequence[Poly]) -> Iterator[tuple[Field, list[Poly]]]:
+        n = self.degree
+        rational = [*(part for f in polynomials for part in f.parts), self.modulus]
+        for prime_field, (*parts, modulus) in RATIONALS.images(rational):
+            for root, _ in modulus.roots()[:1]:
+                powers = [root**j for j in range(n)]
+                terms = [part * powers[k % n] for k, part in enumerate(parts)]
+                yield prime_field, [sum(terms[k : k + n]) for k in range(0, len(terms), n)]
+
+    @cached_property
+    def traces(self) -> list[fmpq]:
+        """The traces of the powers of θ, by Euler's formula."""
+        slope = self.modulus.derivative()
+        return [(slope.left_shift(j) % self.modulus)[self.degree - 1] for j in range(self.degree)]
 
     @cached_property
     def _to_basis(self) -> fmpq_mat:
@@ -183,10 +202,11 @@ def _power(base: Any, exponent: int) -> Any:
 class NumberPoly:
     """A polynomial over a `NumberField`, with the interface of FLINT's `fmpq_poly`."""
 
-    __slots__ = ("field", "parts")
+    __slots__ = ("_conjugates", "field", "parts")
 
     def __init__(self, field: NumberField, parts: list[fmpq_poly]) -> None:
         self.field, self.parts = field, parts
+        self._conjugates: tuple[NumberPoly, fmpq_poly] | None = None
 
     def __repr__(self) -> str:
         return str(self.field.to_expr(self, sympy.Symbol("x")))
@@ -282,6 +302,9 @@ class NumberPoly:
         return _power(self, exponent) if exponent else self._coerce(1)
 
     def __truediv__(self, other: Any) -> NumberPoly:
+        if isinstance(other, NumberPoly) and self._is_long() and other.degree() > 0:
+            cofactor, norm = other._rationalize()
+            return NumberPoly(self.field, [part / norm for part in (self * cofactor).parts])
         quotient, remainder = divmod(self, other)
         if remainder:
             raise ArithmeticError("the division of polynomials is not exact")
@@ -316,6 +339,18 @@ class NumberPoly:
     def gcd(self, other: NumberPoly) -> NumberPoly:
         """The monic greatest common divisor."""
         f, g = self, other
+        if f._is_long() and g._is_long():
+            _, (f_image, g_image) = next(self.field.images([f, g]))
+            if f_image.degree() == f.degree() and f_image.gcd(g_image).degree() == 0:
+                return self._coerce(1)
+            # Euclid's remainders swell with each step, so start from a short multiple of the gcd.
+            multiple = self.field.embed(f.norm().gcd(g.norm()))
+            if multiple.degree() < min(f.degree(), g.degree()):
+                g = g._euclid(multiple)
+        return f._euclid(g)
+
+    def _euclid(self, other: NumberPoly) -> NumberPoly:
+        f, g = self, other
         while g:
             g = g / g.leading_coefficient()
             f, g = g, f % g
@@ -323,6 +358,11 @@ class NumberPoly:
 
     def xgcd(self, other: NumberPoly) -> tuple[NumberPoly, NumberPoly, NumberPoly]:
         """The monic gcd d, and s and t with d = s self + t other."""
+        if self._is_long() and other._is_long():
+            common = self.gcd(other)
+            f, g = self / common, other / common
+            if min(f.degree(), g.degree()) > 0:
+                return common, *f._bezout(g)
         f, g, s, next_s = self, other, self._coerce(1), self * 0
         while g:
             inverse = 1 / g.leading_coefficient()
@@ -334,10 +374,37 @@ class NumberPoly:
             return f * inverse, s * inverse, other
         return f, s, (f - s * self) // other
 
+    def _bezout(self, other: NumberPoly) -> tuple[NumberPoly, NumberPoly]:
+        """s and t with s self + t other = 1, from Sylvester's matrix written out over Q."""
+        size, n = self.degree() + other.degree(), self.field.degree
+        rows, zeros = [], [0] * size
+        for f, shifts in (self, other.degree()), (other, self.degree()):
+            for j in range(n):
+                parts = [part.coeffs() + zeros for part in (f * self.field.generator**j).parts]
+                for k in range(shifts):
+                    rows.append([c for part in parts for c in zeros[:k] + part[: size - k]])
+        one = column_matrix([fmpq_poly([1])], n * size)
+        weights = iter(fmpq_mat(rows).transpose().solve(one).entries())
+        s, t = (
+            NumberPoly(self.field, [fmpq_poly(list(islice(weights, length))) for _ in range(n)])
+            for length in (other.degree(), self.degree())
+        )
+        return s, t
+
     def norm(self) -> fmpq_poly:
         """The product of the conjugates of this polynomial, which lies in Q[x]."""
-        ring = flint.fmpq_mpoly_ctx.get(("theta", "x"))
-        terms = {(j, k): c for j, f in enumerate(self.parts) for k, c in enumerate(f.coeffs())}
-        modulus = {(j, 0): c for j, c in enumerate(self.field.modulus.coeffs())}
-        norm = ring.from_dict(modulus).resultant(ring.from_dict(terms), "theta")
-        return fmpq_poly([norm[0, k] for k in range(self.degree() * self.field.degree + 1)])
+        return self._rationalize()[1]
+
+    def _is_long(self) -> bool:
+        return self.field.degree <= NORM_DEGREE and self.degree() > 2 * self.field.degree
+
+    def _rationalize(self) -> tuple[NumberPoly, fmpq_poly]:
+        """The product of the other conjugates, and the norm, by Faddeev and LeVerrier."""
+        if self._conjugates is None:
+            following = self._coerce(1)
+            for k in range(1, self.field.degree + 1):
+                cofactor, product = following, self * following
+                symmetric = sum(f * t for f, t in zip(product.parts, self.field.traces)) / k
+                following = self.field.embed(symmetric) - product
+            self._conjugates = cofactor, symmetric
+        return self._conjugates

@@ -6,7 +6,7 @@ Elements and polynomials are FLINT's own types where it has them, so a kernel wr
 
 import numbers
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, TypeAlias
 
 import flint
@@ -26,6 +26,16 @@ def to_rational(value: Any) -> flint.fmpq:
     if isinstance(value, int | flint.fmpz | flint.fmpq):
         return flint.fmpq(value)
     return flint.fmpq(int(value.numerator), int(value.denominator))
+
+
+def word_primes() -> Iterator[int]:
+    """The primes below 2^60, largest first."""
+    return (p for p in range(2**60 - 1, 2, -2) if flint.fmpz(p).is_prime())
+
+
+def modulo(f: flint.fmpq_poly, p: int) -> flint.nmod_poly:
+    """The image of `f` in GF(p)[x]; `p` must not divide its denominator."""
+    return flint.nmod_poly(f.numer(), p) / flint.nmod(f.denom(), p)
 
 
 class Field(ABC):
@@ -53,6 +63,10 @@ class Field(ABC):
     def is_real(self, element: Element) -> bool:
         """Decide whether an element is a real number."""
         return self.characteristic == 0
+
+    def images(self, polynomials: Sequence[Poly]) -> Iterator[tuple["Field", list[Poly]]]:
+        """Prime fields that this field maps to, each with the images of these polynomials."""
+        yield self, list(polynomials)
 
     @property
     def zero(self) -> Element:
@@ -82,6 +96,11 @@ class Rationals(Field):
 
     def to_sympy(self, element: flint.fmpq) -> sympy.Rational:
         return sympy.Rational.from_coprime_ints(int(element.numerator), int(element.denominator))
+
+    def images(self, polynomials: Sequence[Poly]) -> Iterator[tuple[Field, list[Poly]]]:
+        for p in word_primes():
+            if all(f.denom() % p for f in polynomials):
+                yield PrimeField(p), [modulo(f, p) for f in polynomials]
 
     def __reduce__(self) -> str:
         return "RATIONALS"

@@ -4,6 +4,7 @@ FLINT does the elimination. Over a number field each entry becomes the rational 
 multiplication by it; the echelon form of that block matrix is the block matrix of the answer.
 """
 
+import contextlib
 from typing import Any, TypeAlias
 
 from flint import fmpq_mat, fmpq_poly
@@ -26,14 +27,22 @@ def _to_flint(field: Field, A: Constants) -> Any:
     return fmpq_mat(rows)
 
 
-def _from_flint(field: Field, M: Any) -> Constants:
+def _coordinates(field: Field, B: Constants) -> Any:
+    """The first column of each block of `_to_flint`, which is all that a right factor needs."""
+    if not isinstance(field, NumberField):
+        return _to_flint(field, B)
+    rows = [[field.element(entry).value for entry in row] for row in B]
+    return fmpq_mat([[value[k] for value in row] for row in rows for k in range(field.degree)])
+
+
+def _from_flint(field: Field, M: Any, block_width: int) -> Constants:
     if not isinstance(field, NumberField):
         return list(M.tolist())
     n = field.degree
     return [
         [
             AlgebraicNumber(field, fmpq_poly([M[i + k, j] for k in range(n)]))
-            for j in range(0, M.ncols(), n)
+            for j in range(0, M.ncols(), block_width)
         ]
         for i in range(0, M.nrows(), n)
     ]
@@ -43,7 +52,7 @@ def matmul(field: Field, A: Constants, B: Constants) -> Constants:
     """The product A B."""
     if not A or not B or not B[0]:
         return [[] for _ in A]
-    return _from_flint(field, _to_flint(field, A) * _to_flint(field, B))
+    return _from_flint(field, _to_flint(field, A) * _coordinates(field, B), 1)
 
 
 def rref(field: Field, A: Constants) -> tuple[Constants, list[int]]:
@@ -51,8 +60,19 @@ def rref(field: Field, A: Constants) -> tuple[Constants, list[int]]:
     if not A or not A[0]:
         return [[] for _ in A], []
     echelon, rank = _to_flint(field, A).rref()
-    R = _from_flint(field, echelon)
+    R = _from_flint(field, echelon, field.degree)
     return R, [next(j for j, c in enumerate(row) if c) for row in R[: rank // field.degree]]
+
+
+def pivot_columns(field: Field, A: Constants) -> list[int]:
+    """The columns of a non-empty matrix that are independent of those before them."""
+    echelon, rank = _to_flint(field, A).rref()
+    pivots, j = [], 0
+    for i in range(0, rank, field.degree):
+        while not echelon[i, j]:
+            j += 1
+        pivots.append(j // field.degree)
+    return pivots
 
 
 def solve(field: Field, A: Constants, B: Constants) -> Constants | None:
@@ -60,6 +80,10 @@ def solve(field: Field, A: Constants, B: Constants) -> Constants | None:
     if not A:
         return []
     n = len(A[0])
+    if n == len(A) and B[0]:
+        # For a nonsingular A, FLINT's solver is many times faster than its echelon form.
+        with contextlib.suppress(ZeroDivisionError):
+            return _from_flint(field, _to_flint(field, A).solve(_coordinates(field, B)), 1)
     R, pivots = rref(field, [[*a, *b] for a, b in zip(A, B)])
     if pivots and pivots[-1] >= n:
         return None
