@@ -1,0 +1,71 @@
+"""How many eigenvalues of a matrix polynomial are infinite, and whether it is singular.
+
+QZ cannot tell: rounding scatters a Jordan chain of length k at infinity to modulus eps^(-1/k). So
+the chains are measured first. Combinations of columns whose leading coefficient vanishes are
+multiplied by z, until the leading coefficient is invertible; the numbers of such columns are the
+Weyr characteristic at infinity.
+
+Each rank decision is made by elimination on three copies of the data, two of them perturbed by a
+relative `tol` in every entry. An entry counts as zero when the copies disagree in its first
+digit. The decisions therefore do not depend on how z, the rows or the columns are scaled.
+"""
+
+import numpy as np
+
+
+def with_twins(values: np.ndarray, envelope: np.ndarray, tol: float) -> np.ndarray:
+    """`values` and two perturbed copies, stacked. The perturbations are always the same."""
+    phases = np.exp(2j * np.pi * np.random.default_rng(0).random((2, *values.shape)))
+    return np.concatenate([values[None], values + envelope * phases * tol])
+
+
+def null_columns(twins: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The columns that depend on the others, and for each copy the null vectors that show it."""
+    n = twins.shape[1]
+    work = np.concatenate([twins, twins * 0 + np.eye(n)], axis=1)
+    columns = np.arange(n)
+    for left in range(n, 0, -1):
+        size = abs(work[0, :left])
+        size = np.where(size > abs(work[1:, :left] - work[0, :left]).max(axis=0), size, 0)
+        i, j = np.unravel_index(np.argmax(size), size.shape)
+        if not size[i, j]:
+            break
+        work[:, [i, left - 1]] = work[:, [left - 1, i]]
+        work[:, :, [j, -1]], columns[[j, -1]] = work[:, :, [-1, j]], columns[[-1, j]]
+        multipliers = work[:, left - 1, None, :-1] / work[:, left - 1, None, -1:]
+        work, columns = work[:, :, :-1] - work[:, :, -1:] * multipliers, columns[:-1]
+    return columns, work[:, n:]
+
+
+def is_clearly_invertible(matrix: np.ndarray, envelope: np.ndarray, tol: float) -> bool:
+    """A quick sufficient test, for float64 data."""
+    if matrix.dtype == object:
+        return False
+    top = envelope.max() or 1.0
+    smallest = np.linalg.svd(matrix / top, compute_uv=False)[-1]
+    return bool(smallest > 100 * tol * np.linalg.norm(envelope / top))
+
+
+def infinite_steps(
+    coeffs: np.ndarray, envelope: np.ndarray, H: np.ndarray, tol: float
+) -> list[int] | None:
+    """For k = 1, 2, ... the number of Jordan chains at infinity of length k or more.
+
+    The coefficients are in a graded basis in which H multiplies by z. The result is None when
+    the chains have no end, as for a singular polynomial.
+    """
+    grade, n = len(coeffs) - 1, coeffs.shape[1]
+    if is_clearly_invertible(coeffs[-1], envelope[-1], tol):
+        return []
+    twins = with_twins(coeffs, envelope, tol)
+    steps: list[int] = []
+    while sum(steps) <= n * grade:
+        columns, vectors = null_columns(twins[:, -1])
+        if not len(columns):
+            return steps
+        steps.append(len(columns))
+        lowered = twins[:, :-1] @ vectors[:, None]
+        raised = np.moveaxis(np.tensordot(H, lowered, (1, 1)), 0, 1)
+        sizes = abs(raised[0]).max(axis=(0, 1))
+        twins[..., columns] = raised / np.where(sizes > 0, sizes, 1)
+    return None

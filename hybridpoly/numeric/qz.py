@@ -1,0 +1,189 @@
+"""All eigenvalues of a square matrix polynomial in any basis, by QZ with checks.
+
+1. Go to a degree-graded basis, which drops the spurious infinite eigenvalues (`graded`).
+2. Count the true infinite ones, and refuse a singular polynomial (`infinite_structure`).
+3. Run QZ on the scaled companion pencil (`scaled_pencil`). While backward errors miss the goal,
+   scale for other moduli, and keep the best answer for each annulus.
+4. Refine what still misses it (`eigen_refinement`), in multiprecision if that is needed.
+"""
+
+from typing import Any
+
+import mpmath
+import numpy as np
+
+from hybridpoly.core.arithmetic import FLOAT64
+from hybridpoly.core.bases import Monomial, RecurrenceBasis, convert
+from hybridpoly.core.errors import InputError, LimitError, warn_accuracy
+from hybridpoly.core.pencils import square_blocks
+from hybridpoly.core.polymatrix import PolyMatrix
+from hybridpoly.core.polynomial import Polynomial
+from hybridpoly.core.scalars import digits_to_bits
+from hybridpoly.numeric.eigen_refinement import refine
+from hybridpoly.numeric.eigenpairs import Eigenpairs, Eigenproblem
+from hybridpoly.numeric.graded import Graded, graded_form
+from hybridpoly.numeric.infinite_structure import infinite_steps, null_columns, with_twins
+from hybridpoly.numeric.scaled_pencil import equilibrate, solve_scaled, tropical_radii
+
+RANK_ULPS = 32
+# The most entries of P(z), summed over the failed pairs, for which the precision is raised unasked.
+RESCUE_ENTRIES = 20_000
+
+
+def singular_error(qualifier: str = "") -> InputError:
+    return InputError(
+        f"the matrix polynomial is singular{qualifier}: its determinant is zero for every z, so "
+        "its eigenvalues are not isolated; hp.rank and hp.nullspace show the dependence"
+    )
+
+
+def eigenvalues(P: Polynomial | PolyMatrix, *, digits: int | None = None) -> np.ndarray:
+    """The n * grade eigenvalues, sorted, with the infinite ones last. There is no warning."""
+    bits = None if digits is None else digits_to_bits(digits)
+    return eigenpairs(P, bits=bits)[0].values
+
+
+def eigenpairs(
+    P: Polynomial | PolyMatrix, *, bits: int | None = None, tol: float | None = None
+) -> tuple[Eigenpairs, Any]:
+    """The sorted eigenpairs at a working precision (None: float64), and the goal for their errors.
+
+    `tol` is the relative error of the data in rank decisions.
+    """
+    square_blocks(P)
+    if P.is_zero:
+        raise singular_error()
+    with np.errstate(all="ignore"):
+        rough = Eigenproblem(_in_range(P))
+        problem = rough if bits is None else Eigenproblem(P, bits)
+        form = graded_form(rough.coeffs, P.basis)
+        rows, columns = equilibrate(form.envelope)
+        form = form.rescaled(rows, columns)
+        with problem.ar.active():
+            steps = _structure_at_infinity(P, problem, form, tol)
+            whole = steps.count(problem.n)
+            form, spread = form.truncated(P.grade - whole), form.capacity.max(initial=0)
+            pairs = _finite_pairs(rough, form, steps[whole:], rows, columns)
+            pairs = refine(rough, pairs, spread)
+            failed = np.count_nonzero(pairs.errors > rough.goal)
+            if bits is not None:
+                pairs = _raise_precision(problem, pairs, spread)
+            elif 0 < failed * problem.n**2 <= RESCUE_ENTRIES:
+                pairs = _raise_precision(Eigenproblem(P, 128), pairs, spread).rounded()
+            pairs = pairs[sort_order(pairs.values)]
+            if steps:
+                pairs += problem.multiple(np.inf, sum(steps), steps[0])
+    return pairs, problem.goal
+
+
+def sort_order(values: np.ndarray) -> np.ndarray:
+    """By real part, then by imaginary part."""
+    keys = [(value.real, value.imag) for value in values]
+    return np.array(sorted(range(len(keys)), key=keys.__getitem__), dtype=int)
+
+
+def _in_range(P: Polynomial | PolyMatrix) -> Polynomial | PolyMatrix:
+    """A multiple of P in float64, with its largest entry well inside the range."""
+    if P.coeffs.dtype != object and 1e-100 < abs(P.coeffs).max() < 1e100:
+        return P
+    coeffs = P.to_float(digits=20).coeffs
+    exponents = [mpmath.mag(abs(block).max()) for block in coeffs[..., None] if block.any()]
+    if max(exponents) - min(exponents) > 1800:
+        raise LimitError(
+            "the sizes of the coefficients differ by more than the fixed range of float64; "
+            "scale the variable, or use exact data"
+        )
+    factor = mpmath.ldexp(1, -(max(exponents) + min(exponents)) // 2)
+    with mpmath.workprec(80):
+        return P.with_coeffs(FLOAT64.array(coeffs * factor))
+
+
+def _structure_at_infinity(
+    P: Polynomial | PolyMatrix, problem: Eigenproblem, form: Graded, tol: Any
+) -> list[int]:
+    if problem.n == 1 and tol is None:
+        return [1] * (P.grade - P.degree)
+    precise = not problem.is_float64 and P.precision != 53
+    if tol is None:
+        bits = min(P.precision or problem.bits, problem.bits)
+        tol = mpmath.ldexp(RANK_ULPS, 1 - bits) if precise else RANK_ULPS * 2.0**-52
+    if precise:
+        steps = infinite_steps(*_graded_at_full_precision(problem), tol)
+    else:
+        steps = infinite_steps(form.coeffs, form.envelope, form.H, float(tol))
+    if steps == []:
+        return steps
+    if _is_singular(problem, form, tol if precise else float(tol)):
+        raise singular_error(f" to a relative {mpmath.nstr(mpmath.mpf(tol), 2)}")
+    if steps is None:
+        warn_accuracy(
+            "rounding errors hide how many eigenvalues are infinite, so some that are shown as "
+            "finite may not be; use exact data or more precise data"
+        )
+        return infinite_steps(form.coeffs, form.envelope, form.H, 0.0) or []
+    return steps
+
+
+def _graded_at_full_precision(problem: Eigenproblem) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    basis, grade, ar = problem.P.basis, problem.P.grade, problem.ar
+    coeffs, envelope = problem.coeffs, abs(problem.coeffs)
+    if not isinstance(basis, RecurrenceBasis):
+        change = convert(ar.eye(grade + 1), basis, Monomial(), ar)
+        coeffs, envelope = np.tensordot(change, coeffs, 1), np.tensordot(abs(change), envelope, 1)
+        basis = Monomial()
+    return coeffs, envelope, basis.times_linear(ar.eye(grade), ar.scalar(1), ar.scalar(0), ar)
+
+
+def _is_singular(problem: Eigenproblem, form: Graded, tol: Any) -> bool:
+    """Whether P is singular at a point of no special position on each scale."""
+    radii = 2.0 ** np.array(tropical_radii(form))
+    radii = np.concatenate([radii, radii[0] * np.array([0.31, 1.73])])
+    points = form.center + radii * np.exp(1j * (0.7 + 2.3 * np.arange(len(radii))))
+    for terms in problem.terms(problem.numbers(points)):
+        value = np.tensordot(terms, problem.coeffs, 1)
+        envelope = np.tensordot(abs(terms), abs(problem.coeffs), 1)
+        if not len(null_columns(with_twins(value, envelope, tol))[0]):
+            return False
+    return True
+
+
+def _finite_pairs(
+    problem: Eigenproblem, form: Graded, steps: list[int], rows: np.ndarray, columns: np.ndarray
+) -> Eigenpairs:
+    if form.grade * problem.n == sum(steps):
+        none, vectors = np.zeros(0), np.zeros((problem.n, 0), dtype=complex)
+        return Eigenpairs(none.astype(complex), vectors, vectors, none, none, none)
+    radii = tropical_radii(form)
+    best = None
+    for radius in radii:
+        values, right, left = solve_scaled(form, steps, radius)
+        # What QZ lost starts the refinement on the outermost circle.
+        lost = np.flatnonzero(~np.isfinite(values))
+        outermost = max(
+            2.0 ** max(radii), abs(np.delete(values, lost) - form.center).max(initial=0)
+        )
+        values[lost] = form.center + 2 * outermost * np.exp(2.4j * (lost + 1))
+        pairs = problem.measure(values, columns[:, None] * right, rows[:, None] * left)
+        best = pairs if best is None else _merge(best, pairs, form.center)
+        if best.errors.max() <= problem.goal:
+            break
+    assert best is not None
+    return best
+
+
+def _merge(first: Eigenpairs, second: Eigenpairs, center: complex) -> Eigenpairs:
+    """The better of two solutions in each annulus where they have equally many eigenvalues."""
+    distances = abs(np.stack([first.values, second.values]) - center)
+    cuts = 1 + np.flatnonzero(1.1 * distances.max(axis=0)[:-1] < distances.min(axis=0)[1:])
+    for annulus in np.split(np.arange(len(first.values)), cuts):
+        if second.errors[annulus].max() < first.errors[annulus].max():
+            first[annulus] = second[annulus]
+    return first
+
+
+def _raise_precision(problem: Eigenproblem, pairs: Eigenpairs, spread: float) -> Eigenpairs:
+    with problem.ar.active():
+        values, right, left = map(problem.numbers, pairs.arrays()[:3])
+        if not len(values):
+            return Eigenpairs(*(array.astype(object) for array in pairs.arrays()))
+        return refine(problem, problem.measure(values, right, left), spread)
