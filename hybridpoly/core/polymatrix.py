@@ -8,7 +8,7 @@ import numpy as np
 import sympy
 
 from hybridpoly.core import scalars
-from hybridpoly.core.bases import Basis
+from hybridpoly.core.bases import Basis, RecurrenceBasis
 from hybridpoly.core.display import labelled, latex_text, to_latex, to_text
 from hybridpoly.core.errors import InputError
 from hybridpoly.core.polynomial import Polynomial
@@ -95,7 +95,10 @@ class PolyMatrix(PolynomialBase):
             raise InputError("index a PolyMatrix by row and column; .coeffs has the coefficients")
         rows, columns = (np.arange(size)[i] for size, i in zip(self.shape, index))
         if rows.ndim == columns.ndim == 0:
-            return self._rearranged(Polynomial, self.coeffs[:, rows, columns])
+            entry = self._rearranged(Polynomial, self.coeffs[:, rows, columns])
+            if not isinstance(self.basis, RecurrenceBasis):
+                return entry
+            return self._rearranged(Polynomial, entry.coeffs[: max(entry.degree, 0) + 1])
         return self._rearranged(
             type(self), self.coeffs[:, np.reshape(rows, (-1, 1)), np.ravel(columns)]
         )

@@ -16,7 +16,7 @@ from hybridpoly.core.arithmetic import FLOAT64, Arithmetic, Mpmath, arithmetic_f
 from hybridpoly.core.bases import Basis, Monomial, NodalBasis, RecurrenceBasis, convert
 from hybridpoly.core.bases.base import Product
 from hybridpoly.core.errors import InputError, LimitError
-from hybridpoly.core.how import Kind
+from hybridpoly.core.how import How, Kind
 from hybridpoly.core.scalars import Numbers, map_entries, read_integer, read_numbers
 
 MAX_DEGREE = 100_000
@@ -80,6 +80,10 @@ class PolynomialBase:
     numbers: Numbers
     basis: Basis
     variable: sympy.Symbol | None
+    # Set on computed results: the path taken, the relative error, and each coefficient's error.
+    how: How | None = None
+    error: float | None = None
+    errors: np.ndarray | None = None
 
     def __init__(self, coeffs: Any, basis: Basis = MONOMIAL, *, x: Any = None) -> None:
         numbers = coeffs if isinstance(coeffs, Numbers) else read_numbers(coeffs, "coeffs")
@@ -106,7 +110,17 @@ class PolynomialBase:
 
     def __reduce__(self) -> tuple[Any, ...]:
         numbers = Numbers(self.coeffs, self.numbers.kind, self.numbers.precision)
-        return functools.partial(type(self), x=self.variable), (numbers, self.basis)
+        report = {"how": self.how, "error": self.error, "errors": self.errors}
+        return functools.partial(type(self), x=self.variable), (numbers, self.basis), report
+
+    def _reported(self, how: How, error: float | None = None, errors: Any = None) -> Self:
+        """A copy that says how it was computed and how accurate it is."""
+        result = type(self)(self.numbers, self.basis, x=self.variable)
+        if errors is not None:
+            errors = np.array(errors)
+            errors.flags.writeable = False
+        vars(result).update(how=how, error=error, errors=errors)
+        return result
 
     @property
     def coeffs(self) -> np.ndarray:
@@ -276,7 +290,7 @@ class PolynomialBase:
         flat = points.array.ravel()
         if points.symbols and self.kind is Kind.FLOAT:
             # Floats stay floats in a formula, rather than being read as decimals.
-            values = np.array([self._expressions(point) for point in flat], dtype=object)
+            values = np.stack([self._expressions(point) for point in flat])
             return values.reshape(points.array.shape + self.shape)
         width = max(
             1, self.coeffs[:1].size if isinstance(self.basis, RecurrenceBasis) else self.coeffs.size
