@@ -1,0 +1,233 @@
+"""Evaluation of a form at many float64 points, with a rigorous bound on the error.
+
+The bounds are running error bounds: they cover the rounding of the data, of every operation, and
+underflow. Each point carries an exponent of its own, so degree and scale cause no overflow. Where
+float64 fails all the same, the result is not finite, and the caller turns to Arb.
+"""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from flint import acb, arb
+
+from hybridpoly.numeric.root_forms import (
+    BarycentricForm,
+    BernsteinForm,
+    Form,
+    PowerForm,
+    RecurrenceForm,
+)
+
+ROUNDOFF = 2.0**-53
+UNDERFLOW = 2.0**-1000
+SLACK = 1.01  # covers the rounding errors in a bound itself
+BLOCK_ENTRIES = 2**15  # a block of a points-by-points table this large stays in the cache
+ZERO_EXPONENT = -(2**40)
+
+
+class Values(NamedTuple):
+    """p, p' and a bound on the error of p, each divided by the same w, with |w| = 2^scale."""
+
+    value: np.ndarray
+    slope: np.ndarray
+    error: np.ndarray
+    scale: np.ndarray
+
+
+Evaluator = Callable[[np.ndarray], Values]
+
+
+def exponent(ball: acb | arb) -> int:
+    """The least e with |ball| < 2^e, or `ZERO_EXPONENT` for zero."""
+    mantissa, power = ball.abs_upper().man_exp()
+    return int(power) + mantissa.bit_length() if mantissa else ZERO_EXPONENT
+
+
+def row_blocks(rows: int, columns: int) -> Iterator[slice]:
+    """Slices of the rows of a table that is too large to hold at once."""
+    step = max(1, BLOCK_ENTRIES // columns)
+    return (slice(start, start + step) for start in range(0, rows, step))
+
+
+def _rounded(balls: Sequence[acb]) -> tuple[np.ndarray, np.ndarray]:
+    """The nearest floats, and bounds on their distance from the balls."""
+    values = [complex(ball) for ball in balls]
+    errors = [float((ball - value).abs_upper()) for ball, value in zip(balls, values)]
+    return np.array(values), np.array(errors) + 5e-324
+
+
+class _Coefficients:
+    """Numbers of any size, as mantissas and exponents."""
+
+    def __init__(self, balls: Sequence[acb]) -> None:
+        powers = [exponent(ball) for ball in balls]
+        self.powers = np.array(powers)
+        self.values, self.errors = _rounded([b * arb((1, -e)) for b, e in zip(balls, powers)])
+        nonzero = self.powers > ZERO_EXPONENT
+        self.relative_error = (self.errors[nonzero] / abs(self.values[nonzero])).max()
+
+    def scaled(self, part: slice) -> tuple[np.ndarray, np.ndarray, int]:
+        """The values and errors of a part, divided by its largest power of two, and that power."""
+        top = self.powers[part].max()
+        factor = np.exp2(self.powers[part] - top)
+        return self.values[part] * factor, self.errors[part] * factor + UNDERFLOW, int(top)
+
+    def descending_blocks(self, count: int, bits_per_step: float) -> Iterator[slice]:
+        """Runs of the first `count` indices, so short that a recurrence stays in range on each."""
+        length = max(1, int(512 / (16 + bits_per_step))) if math.isfinite(bits_per_step) else 1
+        return (slice(max(0, end - length), end) for end in range(count, 0, -length))
+
+
+def _rescale(scale: np.ndarray, size: np.ndarray, top: int, *state: np.ndarray) -> np.ndarray:
+    """Move `scale` to fit both the state and 2^top, in place, and return 2^top in that scale."""
+    fitted = np.maximum(scale + np.frexp(size)[1], top)
+    factor = np.exp2(scale - fitted)
+    for array in state:
+        array *= factor
+    scale[:] = fitted
+    return np.exp2(top - scale)
+
+
+def _horner(coeffs: _Coefficients, t: np.ndarray, t_error: np.ndarray) -> Values:
+    """The sum of c[k] t^k, and its derivative in t."""
+    modulus = abs(t) + t_error
+    value, slope = np.zeros_like(t), np.zeros_like(t)
+    size, scale = np.zeros(len(t)), np.full(len(t), float(ZERO_EXPONENT))
+    for part in coeffs.descending_blocks(len(coeffs.powers), abs(np.log2(modulus)).max()):
+        values, _, top = coeffs.scaled(part)
+        unit = _rescale(scale, size, top, value, slope, size)
+        size += UNDERFLOW / ROUNDOFF
+        unit = unit.astype(complex)
+        for c in values[::-1].tolist():
+            slope += value
+            slope *= t  # t p' has the size of p, so the two can share a scale
+            value *= t
+            value += c * unit
+            size *= modulus
+            size += abs(value)
+        # What underflow loses in a block has been multiplied by t at most this often.
+        size += UNDERFLOW / ROUNDOFF * np.maximum(modulus, 1) ** (len(values) - 1)
+    # A coefficient is at most the sum of two partial sums, which bounds the effect of its error.
+    relative = 4 * ROUNDOFF + 2 * coeffs.relative_error + t_error / modulus
+    return Values(value, slope / t, size * relative * SLACK, scale)
+
+
+def _power_evaluator(form: PowerForm) -> Evaluator:
+    coeffs = _Coefficients(form.coeffs)
+    (center,), (center_error,) = _rounded([form.center])
+
+    def evaluate(z: np.ndarray) -> Values:
+        t = z - center
+        return _horner(coeffs, t, center_error + (center != 0) * ROUNDOFF * abs(t))
+
+    return evaluate
+
+
+def _bernstein_evaluator(form: BernsteinForm) -> Evaluator:
+    coeffs, n = _Coefficients(form.scaled.coeffs), form.grade
+    (a, b), (a_error, b_error) = _rounded([form.a, form.b])
+
+    def evaluate(z: np.ndarray) -> Values:
+        right = b - z
+        t, drift = (z - a) / right, b_error / abs(right)
+        t_error = abs(t) * (10 * ROUNDOFF + 2 * drift) + 2 * a_error / abs(right)
+        value, slope, error, scale = _horner(coeffs, t, t_error)
+        slope = (slope * ((b - a) / right) - n * value) / right
+        return Values(
+            value, slope, _widen(value, error, n * drift), scale + n * np.log2(abs(right))
+        )
+
+    return evaluate
+
+
+def _widen(value: np.ndarray, error: np.ndarray, drift: np.ndarray) -> np.ndarray:
+    """The error, once a common factor is also known to a small relative error only."""
+    return np.where(drift < 1e-3, (error + drift * abs(value)) * SLACK, np.inf)
+
+
+def _recurrence_evaluator(form: RecurrenceForm) -> Evaluator:
+    """Clenshaw's algorithm.
+
+    Its error obeys e[k] = A e[k + 1] - G e[k + 2] + local error, and absolute values there would
+    give a bound that grows exponentially where e only oscillates. So the recurrence is factored:
+    with mu = G / lam[k + 1] and lam[k] = A - mu, h[k] = e[k] - lam[k] e[k + 1] obeys
+    h[k] = mu h[k + 1] + local error, and two recurrences of first order bound h and e.
+    """
+    coeffs, n = _Coefficients(form.coeffs), form.grade
+    (beta, beta_error), (gain, gain_error) = _rounded(form.beta), _rounded(form.gain)
+    lag, lag_error = _rounded(form.lag)
+    gain_error += 8 * ROUNDOFF * abs(gain)
+    lag_error += 12 * ROUNDOFF * abs(lag)
+    shift_error = beta_error * (abs(gain) + gain_error)
+
+    def evaluate(z: np.ndarray) -> Values:
+        values, errors, top = coeffs.scaled(slice(n, n + 1))
+        b1, b2, d1, d2 = (np.full_like(z, start) for start in (values[0], 0, 0, 0))
+        e1, e2, h, scale = (np.full(len(z), x, float) for x in (errors[0], 0, errors[0], top))
+        # Started off the real axis on the side of A, lam never comes near zero.
+        lam = 1j * np.copysign(abs(lag[n - 2]) ** 0.5, (z * gain[-1]).imag)
+        reach = abs(z - beta[0]).max() + abs(beta - beta[0]).max()
+        for part in coeffs.descending_blocks(n, abs(np.log2(reach * abs(gain))).max()):
+            values, errors, top = coeffs.scaled(part)
+            size = abs(b1) + abs(b2) + e1 + e2
+            unit = _rescale(scale, size, top, b1, b2, d1, d2, e1, e2, h)
+            s1, s2 = abs(b1) + e1 + UNDERFLOW, abs(b2) + e2 + UNDERFLOW
+            errors += 2 * ROUNDOFF * abs(values)
+            for k in reversed(range(part.start, part.stop)):
+                gap = z - beta[k]
+                factor = gap * gain[k]
+                d1, d2 = factor * d1 - lag[k] * d2 + gain[k] * b1, d1
+                b1, b2 = factor * b1 - lag[k] * b2 + values[k - part.start] * unit, b1
+                local = (abs(gap) * gain_error[k] + shift_error[k]) * s1 + lag_error[k] * s2
+                local += errors[k - part.start] * unit + UNDERFLOW
+                if lag[k]:
+                    mu = lag[k] / lam
+                    h, lam = abs(mu) * (h + 2 * ROUNDOFF * e1) + local, factor - mu
+                else:
+                    h, lam = local, factor
+                e1, e2 = abs(lam) * e1 + h, e1
+                s1, s2 = abs(b1) + e1, s1
+        return Values(b1, d1, e1 * SLACK, scale)
+
+    return evaluate
+
+
+def _barycentric_evaluator(form: BarycentricForm) -> Evaluator:
+    """The first barycentric form, which is backward stable."""
+    terms = [residue for residues in form.residues for residue in residues]
+    residues, residue_errors, top = _Coefficients(terms).scaled(slice(None))
+    nodes, node_errors = (np.repeat(array, form.confluency) for array in _rounded(form.nodes))
+    orders = np.concatenate([np.arange(s, 0, -1) for s in form.confluency])
+    higher = np.flatnonzero(orders > 1)
+    weights = residue_errors + (2 * len(nodes) + 16 * orders) * ROUNDOFF * abs(residues)
+
+    def evaluate_block(z: np.ndarray) -> Values:
+        inverse = np.reciprocal(z[:, None] - nodes)
+        nearness = abs(inverse)
+        powers = inverse.copy()
+        powers[:, higher] **= orders[higher]
+        sizes = abs(powers) + UNDERFLOW
+        value = powers @ residues
+        slope = value * inverse.sum(axis=1) - (powers * inverse) @ (orders * residues)
+        error = sizes @ weights + (sizes * nearness) @ (orders * abs(residues) * node_errors)
+        error = _widen(value, error + UNDERFLOW, nearness @ node_errors)
+        return Values(value, slope, error, top - np.log2(nearness).sum(axis=1))
+
+    def evaluate(z: np.ndarray) -> Values:
+        blocks = [evaluate_block(z[rows]) for rows in row_blocks(len(z), len(nodes))]
+        return Values(*map(np.concatenate, zip(*blocks)))
+
+    return evaluate
+
+
+def float_evaluator(form: Form) -> Evaluator:
+    """A function from an array of points to the `Values` of a constant multiple of the form."""
+    if isinstance(form, PowerForm):
+        return _power_evaluator(form)
+    if isinstance(form, BernsteinForm):
+        return _bernstein_evaluator(form)
+    if isinstance(form, RecurrenceForm):
+        return _recurrence_evaluator(form)
+    return _barycentric_evaluator(form)
