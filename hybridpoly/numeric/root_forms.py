@@ -6,9 +6,16 @@ a point, by running the basis's own evaluation scheme on a truncated series.
 
 import itertools
 import operator
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from typing import Any
 
 from flint import acb, acb_poly, fmpz
+
+from hybridpoly.core.arithmetic import Balls
+from hybridpoly.core.bases import Bernstein, Monomial, NodalBasis, RecurrenceBasis
+from hybridpoly.core.errors import InputError
+from hybridpoly.core.polynomial import Polynomial
+from hybridpoly.core.scalars import to_ball
 
 MAX_CACHED_DERIVATIVES = 8
 
@@ -141,12 +148,24 @@ def _reciprocal_product(gaps: list[acb], length: int) -> acb_poly:
 Form = PowerForm | BernsteinForm | RecurrenceForm | BarycentricForm
 
 
-def recurrence_form(
-    coeffs: Sequence[acb], alpha: Sequence[acb], beta: Sequence[acb], gamma: Sequence[acb]
-) -> Form:
-    """The form of a recurrence: a `PowerForm` if its members are multiples of (x - a)^k."""
-    same_center = all(b is beta[0] or b == beta[0] for b in beta)
-    if not same_center or not all(g.is_zero() for g in gamma[1:]):
+def form_of(p: Polynomial, precision: int) -> Form:
+    """The data of p as given, in its own basis. The same precision must be in force."""
+    basis, coeffs = p.basis, _balls(p.coeffs.tolist())
+    if isinstance(basis, Bernstein):
+        return BernsteinForm(coeffs, *_balls([basis.a, basis.b]))
+    if isinstance(basis, NodalBasis):
+        return BarycentricForm(coeffs, _balls(basis.nodes), basis.confluency)
+    if isinstance(basis, Monomial):
+        return PowerForm(coeffs, acb(0))
+    if not isinstance(basis, RecurrenceBasis):
+        raise InputError(f"there is no root finder for {basis}; convert it with .to_basis")
+    alpha, beta, gamma = map(_balls, basis.recurrence(p.grade, Balls(precision)))
+    one_center = all(b.mid() == beta[0].mid() and beta[0].contains(b) for b in beta)
+    if not one_center or not all(g.is_zero() for g in gamma[1:]):
         return RecurrenceForm(coeffs, alpha, beta, gamma)
     divisors = itertools.accumulate(alpha, operator.mul, initial=acb(1))
     return PowerForm(list(map(operator.truediv, coeffs, divisors)), beta[0])
+
+
+def _balls(values: Iterable[Any]) -> list[acb]:
+    return [acb(to_ball(value)) for value in values]

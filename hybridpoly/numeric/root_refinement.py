@@ -12,11 +12,11 @@ m - 1, and its points start again from the Newton polygon there, as in MPSolve.
 import cmath
 import math
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
 
 import numpy as np
 from flint import acb, arb, ctx
 
+from hybridpoly.core.enclosure import Disc
 from hybridpoly.core.errors import LimitError
 from hybridpoly.numeric.aberth import ISOLATION
 from hybridpoly.numeric.root_forms import Form
@@ -29,14 +29,6 @@ MAX_CENTERING_STEPS = 100
 NEAR = 1e-9  # float64 cannot tell the difference of points that are relatively this close
 
 FormAt = Callable[[int], Form]  # builds a form at the given precision, which is also in force
-
-
-class Disc(NamedTuple):
-    """A disc that holds at least `roots` roots."""
-
-    center: acb
-    radius: arb
-    roots: int = 1
 
 
 def inclusion_radius(taylor: Sequence[acb], grade: int) -> arb:

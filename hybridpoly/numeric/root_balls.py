@@ -5,11 +5,13 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-from flint import acb, arb, ctx
+from flint import acb, arb, ctx, fmpq_poly, fmpz_poly
 
+from hybridpoly.core.enclosure import Disc
 from hybridpoly.numeric.aberth import aberth, inclusion_radii
 from hybridpoly.numeric.root_floats import float_evaluator
-from hybridpoly.numeric.root_refinement import START_PRECISION, Disc, FormAt, Refinement
+from hybridpoly.numeric.root_forms import PowerForm
+from hybridpoly.numeric.root_refinement import START_PRECISION, FormAt, Refinement
 from hybridpoly.numeric.root_starts import starting_points
 
 
@@ -24,15 +26,17 @@ def find_discs(
     *,
     enough: float = 0.0,
     start: Sequence[complex] | None = None,
+    float_form_at: FormAt | None = None,
     square_free: bool = False,
 ) -> list[Disc]:
     """Disjoint discs of relative radius 2^-bits around the roots of a form of full degree.
 
-    A root is not refined if float64 proves the relative radius `enough` for it.
+    A root is not refined if float64 proves the relative radius `enough` for it. The float64
+    stage uses `float_form_at` if it is given: the same polynomial, in a better conditioned basis.
     """
     form_at = functools.cache(form_at)
     with ctx.workprec(START_PRECISION), np.errstate(all="ignore"):
-        form = form_at(START_PRECISION)
+        form = (float_form_at or form_at)(START_PRECISION)
         points = starting_points(form) if start is None else [acb(z) for z in start]
         z = np.array([complex(point) for point in points])
         wide = tight = np.full(len(z), np.inf)
@@ -65,3 +69,17 @@ def mirrored(discs: Sequence[Disc]) -> list[Disc]:
         *upper,
         *(disc._replace(center=disc.center.conjugate(exact=True)) for disc in upper),
     ]
+
+
+def rational_form(f: fmpz_poly | fmpq_poly) -> FormAt:
+    """The form of a FLINT polynomial. Its balls are exact, whatever the precision."""
+    form = PowerForm([acb(c) for c in fmpq_poly(f).numer().coeffs()], acb(0))
+    return lambda _: form
+
+
+def isolate_roots(f: fmpz_poly | fmpq_poly, digits: int = 15) -> list[acb]:
+    """Disjoint balls around the roots of a square-free polynomial; real roots get real balls."""
+    if f.degree() < 1:
+        return []
+    discs = mirrored(find_discs(rational_form(f), bits_for(digits), square_free=True))
+    return [disc.ball(real=disc.center.imag.is_zero()) for disc in sorted(discs, key=Disc.position)]
