@@ -114,11 +114,10 @@ def _of_nonsingular(field: Field, B: Matrix) -> Matrix:
         plain = plain / common
         common = plain.gcd(common * common)
     if plain.degree() == 0:
-        return _by_change_of_basis(field, B)
-    H, special = identity(field, n), det / plain
-    if special.degree() > 0:
-        multiples = [[special * f for f in row] for row in H]
-        H = _by_change_of_basis(field, multiples + [[f % special for f in row] for row in B])
+        return _by_change_of_basis(RowModule(field, B))
+    H = identity(field, n)
+    if plain.degree() < det.degree():
+        H = _by_change_of_basis(_localized(field, B, det / plain, X))
     *values, last = transpose(product(H, X))[0]
     inverse = last.xgcd(plain)[1]
     for row, value in zip(H, values):
@@ -131,8 +130,23 @@ def _leading_zeros(row: list[Poly]) -> int:
     return next(j for j, f in enumerate(row) if f)
 
 
-def _by_change_of_basis(field: Field, B: Matrix) -> Matrix:
-    module = RowModule(field, B)
+def _localized(field: Field, B: Matrix, part: Poly, X: Matrix) -> RowModule:
+    """The module that agrees with that of B at the roots of `part`, and is full elsewhere."""
+    common = part
+    for (entry,) in X:
+        common = common.gcd(entry)
+    # The first modulus is nearly always this part of the last invariant factor, which is enough.
+    for modulus in part / common, part:
+        multiples = [[modulus * f for f in row] for row in identity(field, len(B))]
+        rows = multiples + [[f % modulus for f in row] for row in B]
+        module = RowModule(field, rows, in_order=True)
+        if len(module.standard_terms()) == part.degree():
+            break
+    return module
+
+
+def _by_change_of_basis(module: RowModule) -> Matrix:
+    field = module.field
     if not module.standard_terms():
         return identity(field, module.width)
     guesses = (_by_insertion(*image, False)[0] for image in images(field, module.rows()))

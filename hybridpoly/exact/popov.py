@@ -27,10 +27,13 @@ def unpack(field: Field, packed: Poly, n: int) -> list[Poly]:
 class RowModule:
     """The polynomial combinations of the rows of a matrix A, held as a basis in Popov form.
 
-    With `transform`, each packed row v travels with a packed u for which u A = v.
+    With `transform`, each packed row v travels with a packed u for which u A = v. The rows of
+    lowest degree go in first, unless `in_order`.
     """
 
-    def __init__(self, field: Field, A: Matrix, transform: bool = False) -> None:
+    def __init__(
+        self, field: Field, A: Matrix, transform: bool = False, in_order: bool = False
+    ) -> None:
         self.field, self.height, self.width = field, len(A), len(A[0])
         self.basis: dict[int, tuple[Poly, Poly]] = {}  # by pivot column
         self._degrees: dict[int, int] = {}
@@ -38,7 +41,7 @@ class RowModule:
         self._zero = field.polynomial([])
         unit = self._zero + int(transform)
         degrees = row_degrees(A)
-        for i in sorted(range(len(A)), key=degrees.__getitem__):
+        for i in range(len(A)) if in_order else sorted(range(len(A)), key=degrees.__getitem__):
             self._insert(pack(field, A[i]), unit.left_shift(i))
         for j in sorted(self.basis, key=self._degrees.__getitem__):
             self.basis[j] = self._reduce(*self.basis[j], self._degrees[j] - 1)
