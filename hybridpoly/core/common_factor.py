@@ -1,0 +1,32 @@
+"""What the kernels for common and repeated factors return."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from hybridpoly.core.polynomial import Polynomial
+
+
+@dataclass(frozen=True)
+class CommonFactor:
+    """A factor of the pair `perturbed`, which lies at a relative `distance` from the input."""
+
+    gcd: Polynomial
+    degree: int
+    cofactors: tuple[Polynomial, Polynomial]
+    perturbed: tuple[Polynomial, Polynomial]
+    distance: Any
+    condition: float
+
+
+@dataclass(frozen=True)
+class MultipleRoots:
+    """The distinct roots of `nearest`, which lies at a relative `distance` from the input."""
+
+    roots: np.ndarray
+    multiplicities: tuple[int, ...]
+    errors: np.ndarray
+    nearest: Polynomial
+    distance: Any
+    condition: float

@@ -1,0 +1,187 @@
+"""The GCD of the highest degree within a tolerance, in the bases of the data.
+
+The subresultant matrices bound the degree and give cofactors to start from; matched roots give a
+second start. Gauss-Newton then finds the nearest pair of each degree, from the bound downwards,
+until one is within the tolerance (Zeng, "The numerical greatest common divisor of univariate
+polynomials"). The distance is that of the factors as they are returned, and where rounding them
+would spoil it, the precision is raised.
+"""
+
+import functools
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import mpmath
+import numpy as np
+
+from hybridpoly.core.arithmetic import Arithmetic, Balls
+from hybridpoly.core.bases import change_matrix
+from hybridpoly.core.common_factor import CommonFactor
+from hybridpoly.core.polynomial import Polynomial
+from hybridpoly.numeric.descent import descend, highest
+from hybridpoly.numeric.factor_space import (
+    Target,
+    as_floats,
+    default_tolerance,
+    plain,
+    stored,
+    working_arithmetic,
+)
+from hybridpoly.numeric.gcd_refinement import Division, Fit
+from hybridpoly.numeric.linear_factors import monic, roots_with_conditions, with_roots
+from hybridpoly.numeric.projection import Size, dot, midpoints, norm, real_and_imaginary, roundoff
+from hybridpoly.numeric.subresultant import Operand, Subresultants
+
+# Degrees are tried one by one, as long as their number times the cube of the size is below this.
+PATIENCE = 2e8
+
+# A descent in Arb's numbers is slow, so a search raises the precision only so often.
+MAX_ESCALATIONS = 3
+
+
+def approximate_gcd(
+    p: Polynomial,
+    q: Polynomial,
+    tol: Size | None = None,
+    *,
+    weights: Sequence[Any] = (None, None),
+    digits: int | None = None,
+) -> CommonFactor:
+    """The common factor of highest degree that was found for a pair within tol of (p, q)."""
+    if tol is None:
+        tol = default_tolerance([p, q], digits)
+    ar = working_arithmetic([p, q], tol, digits)
+    found = None
+    if min(p.degree, q.degree) > 0:
+        with ar.active(), np.errstate(all="ignore"):
+            targets = [Target(f, w, ar) for f, w in zip((p, q), weights)]
+            for target in targets:
+                target.settle_degree(tol)
+            found = _Search(targets, tol).run()
+    return found or trivial_factor(as_floats(p, ar), as_floats(q, ar))
+
+
+def constant_like(p: Polynomial, value: Any) -> Polynomial:
+    """A constant in the kind of basis, the variable and the precision of p."""
+    with mpmath.workprec(max(p.precision, 53)):
+        return Polynomial([value], p.basis.for_grade(0), x=p.variable)
+
+
+def trivial_factor(p: Polynomial, q: Polynomial) -> CommonFactor:
+    """The answer for a pair that is coprime or has a zero in it."""
+    if not (p.is_zero or q.is_zero):
+        return CommonFactor(constant_like(p, p.arithmetic.scalar(1)), 0, (p, q), (p, q), 0.0, 1.0)
+    if p.is_zero and q.is_zero:
+        return CommonFactor(p, -1, (p, q), (p, q), 0.0, 1.0)
+    other = (q if p.is_zero else p).trim()
+    gcd = monic(other)
+    largest = np.argmax(np.abs(gcd.coeffs))
+    with other.arithmetic.active():
+        scale = constant_like(other, other.coeffs[largest] / gcd.coeffs[largest])
+    return CommonFactor(
+        gcd, other.degree, (p, scale) if p.is_zero else (scale, q), (p, q), 0.0, 1.0
+    )
+
+
+class _Search:
+    def __init__(self, targets: list[Target], tol: Size) -> None:
+        self.targets, self.tol, self.ar = targets, tol, targets[0].ar
+        self.real = all(target.p.is_real for target in targets)
+        self.subresultants = Subresultants(*map(Operand.of, targets))
+        self.escalations = 0
+
+    def run(self) -> CommonFactor | None:
+        degrees = [target.degree for target in self.targets]
+        top = self.subresultants.highest_degree(self.tol, min(degrees))
+        work = max(1, *degrees) ** 3 * (100 if isinstance(self.ar, Balls) else 1)
+        return highest(self.attempt, top, max(2, int(PATIENCE / work)))
+
+    def attempt(self, degree: int) -> CommonFactor | None:
+        division = Division(self.targets, degree)
+        for g in self.starts(division):
+            fit, rounding = descend(division, division.fit(g), self.tol)
+            if fit.distance <= self.tol and (found := self.verified(division, fit, rounding)):
+                return found
+            blurred = fit.distance < 4 * rounding and self.tol < 16 * rounding
+            if blurred and (found := self.escalate(division, fit, rounding)):
+                return found
+        return None
+
+    def starts(self, division: Division) -> Iterator[np.ndarray]:
+        u, v, _ = self.subresultants[division.degree]
+        yield division.factor_from(u, v)
+        roots: list[complex] = []
+        for common in self.matched_roots:
+            if len(roots) + len(common) <= division.degree:
+                roots += common
+        if len(roots) == division.degree:
+            g = with_roots(
+                division.basis, self.ar.array(np.array(roots)), [1] * len(roots), self.ar
+            )
+            yield real_and_imaginary(g)[0] if self.real else g
+
+    @functools.cached_property
+    def matched_roots(self) -> list[list[complex]]:
+        """Common roots, or conjugate pairs of them, in the order of their first-order cost."""
+        (a, log_a), (b, log_b) = map(roots_with_conditions, self.targets)
+        log_both = np.logaddexp.outer(2 * log_a, 2 * log_b) / 2
+        costs = np.log(np.abs(a[:, None] - b)) - log_both
+        allowed = np.ones(costs.shape, dtype=bool)
+        if self.real:
+            allowed = (np.sign(a.imag)[:, None] == np.sign(b.imag)) & (b.imag >= 0)
+        matches, left, right = [], set(), set()
+        for i, j in np.argwhere(allowed)[np.argsort(costs[allowed], kind="stable")].tolist():
+            if i not in left and j not in right:
+                left.add(i)
+                right.add(j)
+                # The root that its data fixes less well moves the more.
+                z = a[i] + (b[j] - a[i]) * np.exp(2 * (log_a[i] - log_both[i, j]))
+                matches.append([z, z.conjugate()] if self.real and z.imag else [z])
+        return matches
+
+    def escalate(self, division: Division, fit: Fit, rounding: Size) -> CommonFactor | None:
+        """Go on from a fit that rounding has stopped, with enough bits to see past it."""
+        self.escalations += 1
+        if self.escalations > MAX_ESCALATIONS or not rounding < np.inf:
+            return None
+        ar = Balls(int(mpmath.mag(rounding / self.tol / roundoff(fit.g))) + 32)
+        with ar.active():
+            finer = Division([target.at(ar) for target in self.targets], division.degree)
+            fit, rounding = descend(finer, finer.fit(ar.array(fit.g)), self.tol)
+            return self.verified(finer, fit, rounding) if fit.distance <= self.tol else None
+
+    def verified(self, division: Division, fit: Fit, rounding: Size) -> CommonFactor | None:
+        """The result for a fit, if its factors are still within the tolerance once rounded."""
+        targets, ar = division.targets, division.ar
+        gcd = monic(stored(fit.g, division.basis, targets[0].p, ar))
+        largest = np.argmax(np.abs(fit.g).astype(float))
+        shrink = fit.g[largest] / ar.scalar(gcd.coeffs[largest])
+        u, v = (t.cofactor(c * shrink) for t, c in zip(targets, fit.cofactors))
+        products = [dot(d.matrix, c) for d, c in zip(fit.divisions, fit.cofactors)]
+        distance = fit.distance
+        if distance + 8 * rounding > self.tol or any(c is not None for c in division.changes):
+            finer = Balls(2 * gcd.precision + 2 * max(target.degree for target in targets))
+            distance, products = _multiply_out(targets, gcd, (u, v), finer)
+            products = [ar.array(product) for product in products]
+        if not distance <= self.tol:
+            return None
+        first, second = (t.restored(product) for t, product in zip(targets, products))
+        condition = division.condition(fit)
+        return CommonFactor(
+            gcd, division.degree, (u, v), (first, second), plain(distance), condition
+        )
+
+
+def _multiply_out(
+    targets: Sequence[Target], gcd: Polynomial, cofactors: Sequence[Polynomial], ar: Arithmetic
+) -> tuple[Size, list[np.ndarray]]:
+    """The distance of the products from the targets, and the products, free of rounding error."""
+    products, residuals = [], []
+    with ar.active():
+        for coarse, cofactor in zip(targets, cofactors):
+            target, g = coarse.at(ar), ar.array(gcd.coeffs)
+            if (own := target.factor_basis(gcd.grade)) != gcd.basis:
+                g = dot(change_matrix(gcd.basis, own, gcd.grade, ar), g)
+            products.append(midpoints(target.product(g, ar.array(cofactor.coeffs)) / target.scale))
+            residuals.append(target.data - products[-1])
+        return norm(np.concatenate(residuals)), products

@@ -1,0 +1,74 @@
+"""Products of linear factors in any basis, in an order that keeps the partial products small."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from hybridpoly.core.arithmetic import Arithmetic
+from hybridpoly.core.bases import Basis, Monomial, convert
+from hybridpoly.core.bases.nodes import leja_order
+from hybridpoly.core.polynomial import Polynomial
+from hybridpoly.numeric.factor_space import Target
+from hybridpoly.numeric.projection import dot, length, midpoints, row_norms
+from hybridpoly.numeric.roots import approximate_roots
+
+# Up to this degree QZ is the faster root finder.
+PENCIL_DEGREE = 150
+
+
+def factor_order(roots: np.ndarray, powers: Sequence[int]) -> list[int]:
+    """Each root's index as often as its power: Leja order, with the repeats spread evenly."""
+    if not len(roots):
+        return []
+    order = leja_order(roots)
+    places = [((j + 0.5) / powers[i], n, i) for n, i in enumerate(order) for j in range(powers[i])]
+    return [i for *_, i in sorted(places)]
+
+
+def times_roots(basis: Basis, c: np.ndarray, roots: Any, ar: Arithmetic) -> np.ndarray:
+    """A vector of norm 1 in the direction of c times the product of x - root, in this order."""
+    one = ar.scalar(1)
+    for z in roots:
+        c = basis.times_linear(c, one, -z, ar)
+        c = midpoints(c / length(c))
+    return c
+
+
+def with_roots(
+    basis: Basis, roots: np.ndarray, powers: Sequence[int], ar: Arithmetic
+) -> np.ndarray:
+    """Coefficients, of norm 1, of a polynomial with these roots and multiplicities."""
+    return times_roots(basis, basis.one(0, ar), roots[factor_order(roots, powers)], ar)
+
+
+def monic(p: Polynomial) -> Polynomial:
+    """The multiple of p whose highest power of x has coefficient 1, if floats can hold that."""
+    ar = p.arithmetic
+    with ar.active(), np.errstate(all="ignore"):
+        coeffs = ar.array(p.coeffs)
+        leading = convert(coeffs, p.basis, Monomial(), ar)[-1]
+        if not leading or (coeffs.dtype != object and not 1e-150 < abs(leading) < 1e150):
+            return p
+        return p.with_coeffs(coeffs / leading)
+
+
+def starting_roots(target: Target, coeffs: np.ndarray) -> np.ndarray:
+    """The roots of a factor of the target, good enough to start a descent in its arithmetic."""
+    p = Polynomial(coeffs, target.factor_basis(len(coeffs) - 1))
+    if coeffs.dtype != object and p.degree <= PENCIL_DEGREE:
+        roots = approximate_roots(p, "pencil")
+        if len(roots) == p.degree:
+            return roots
+    return approximate_roots(p)
+
+
+def roots_with_conditions(target: Target) -> tuple[np.ndarray, np.ndarray]:
+    """The roots of the target, and the logarithm of how far a unit change in `data` moves each."""
+    ar, basis = target.ar, target.basis
+    roots = starting_roots(target, target.reduced(target.coeffs, target.degree))
+    values = basis.values(ar.array(roots), len(target.data) - 1, ar)
+    slopes = dot(values, basis.derivative(target.coeffs, ar))
+    inverse = np.abs(midpoints(slopes / row_norms(values * target.weights))).astype(float)
+    # Where the basis overflows, far from the data, the roots are the least well fixed.
+    return roots, -np.log(np.maximum(np.nan_to_num(inverse), 1e-300))
