@@ -22,10 +22,13 @@ def read_decimal(value: Any) -> sympy.Rational:
             "for floats that are read exactly"
         )
     digits = "".join(map(str, decimal.as_tuple().digits)).strip("0")
-    if len(digits) > TYPED_DIGITS:
+    # SymPy prints a double to 15 digits, which hides the rounding error of 0.1 + 0.2.
+    is_double = isinstance(value, sympy.Float) and value._prec == 53
+    if len(digits) > TYPED_DIGITS or (is_double and float(decimal) != float(value)):
         warn_accuracy(
-            f"{value} is read as an exact decimal, but with over {TYPED_DIGITS} digits it looks "
-            "computed, and its rounding error can change the answer; pass the exact value"
+            f"{float(value) if is_double else value} is read as the exact decimal {value}, but with "
+            f"over {TYPED_DIGITS} digits it looks computed, and its rounding error can change the "
+            "answer; pass the exact value"
         )
     return sympy.Rational(*decimal.as_integer_ratio())
 

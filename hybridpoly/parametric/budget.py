@@ -1,0 +1,121 @@
+"""The limits of one case analysis, and its progress line.
+
+A FLINT call cannot be interrupted. The kernels therefore keep each call short, estimate the size
+of a product before they form it, and call `checkpoint` in between.
+"""
+
+import math
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass, field
+
+from flint import fmpz_mpoly
+
+from hybridpoly.core.errors import LimitError
+
+MAX_REGIMES = 1000
+MAX_DEGREE = 2000
+MAX_TERMS = 200_000
+QUIET_SECONDS = 3.0
+
+
+@dataclass
+class Budget:
+    """What a call may spend, and how far it has come."""
+
+    timeout: float | None = None
+    max_regimes: int = MAX_REGIMES
+    max_degree: int = MAX_DEGREE
+    max_terms: int = MAX_TERMS
+    progress: bool = False
+    started: float = field(default_factory=time.time)
+    solved: int = 0
+    waiting: int = 1
+    shown_at: float = 0.0
+
+
+_current: ContextVar[Budget | None] = ContextVar("budget", default=None)
+
+
+def current() -> Budget:
+    """The budget of the running call, or the default limits outside one."""
+    return _current.get() or Budget()
+
+
+def is_interactive() -> bool:
+    """Whether a person is watching: a prompt, IPython or Jupyter."""
+    ipython = sys.modules.get("IPython")
+    return hasattr(sys, "ps1") or bool(ipython and ipython.get_ipython())
+
+
+@contextmanager
+def spending(budget: Budget) -> Iterator[None]:
+    """Apply `budget` to the work inside the block."""
+    token = _current.set(budget)
+    shown_before = budget.shown_at
+    try:
+        yield
+    finally:
+        _current.reset(token)
+        if budget.shown_at != shown_before:
+            print("\r" + " " * 72, end="\r", file=sys.stderr, flush=True)
+
+
+def checkpoint() -> None:
+    """Stop if the time is up, and keep the progress line fresh."""
+    budget = _current.get()
+    if budget is None:
+        return
+    elapsed = time.time() - budget.started
+    if budget.timeout is not None and elapsed > budget.timeout:
+        raise LimitError(
+            f"the case analysis ran past timeout={budget.timeout:g} seconds; raise timeout=, "
+            "or narrow the problem with assume="
+        )
+    if budget.progress and elapsed > max(QUIET_SECONDS, budget.shown_at + 1):
+        budget.shown_at = elapsed
+        line = f"hybridpoly: {budget.solved} cases solved, {budget.waiting} open, {elapsed:.0f} s"
+        print(f"\r{line:72}", end="", file=sys.stderr, flush=True)
+
+
+def check_terms(terms: int) -> None:
+    """Refuse a polynomial that could have this many terms."""
+    if terms > (limit := current().max_terms):
+        raise LimitError(
+            f"an intermediate polynomial could have {terms} terms, past max_terms={limit}; "
+            "give some parameters values, or raise max_terms="
+        )
+
+
+def check_degree(degree: int, culprit: object) -> None:
+    """Refuse input of this degree."""
+    if degree > (limit := current().max_degree):
+        raise LimitError(
+            f"{culprit} has degree {degree}, past max_degree={limit}; "
+            "name the power by a symbol of its own, or raise max_degree="
+        )
+
+
+def times(f: fmpz_mpoly, g: fmpz_mpoly) -> fmpz_mpoly:
+    """The product, unless it could be too large."""
+    pairs = len(f) * len(g)
+    if pairs > 2000:
+        checkpoint()
+        if pairs > current().max_terms:
+            degrees = [int(d + e) for d, e in zip(f.degrees(), g.degrees()) if d + e > 0]
+            box = math.prod(d + 1 for d in degrees)
+            total = int(f.total_degree() + g.total_degree())
+            check_terms(min(pairs, box, math.comb(total + len(degrees), total)))
+    return f * g
+
+
+def power(f: fmpz_mpoly, exponent: int) -> fmpz_mpoly:
+    """The power, unless it could be too large."""
+    if exponent < 2 or len(f) < 2:
+        return f**exponent
+    half = power(f, exponent // 2)
+    square = times(half, half)
+    return times(square, f) if exponent % 2 else square

@@ -1,0 +1,182 @@
+"""The irreducible components of a set of zeros, by projection and lifting.
+
+Eliminate one variable, decompose the projection, and factor the gcd of the equations over each
+generic point below. Krull's theorem bounds the codimension of a hypersurface section, so the many
+smaller pieces that elimination throws up are never computed.
+"""
+
+from collections.abc import Iterable, Sequence
+
+from hybridpoly.parametric import field
+from hybridpoly.parametric.budget import checkpoint
+from hybridpoly.parametric.component import Component, reduce_by
+from hybridpoly.parametric.polys import (
+    Key,
+    Poly,
+    coefficients,
+    complexity,
+    degree,
+    distinct,
+    leading,
+    length,
+    primitive_part,
+    pseudo_remainder,
+    variables,
+)
+from hybridpoly.parametric.ring import Ring
+
+# Above this length, normalizing a link over an extension costs more than it saves.
+SHORT_LINK = 600
+
+
+def cut(component: Component, f: Poly) -> list[Component]:
+    """Components that cover the zeros of f on `component`, where f is not identically zero."""
+    ring = component.ring
+    if component.dimension == 0 and not ring.may_hide_relations:
+        return []
+    found = []
+    for g in ring.factors(*component.substitute([f])):
+        if (key := Key(g)) not in component.cuts:
+            equations = [*component.equations, g]
+            component.cuts[key] = decompose(ring, equations, component.codimension + 1)
+        found += component.cuts[key]
+    return found
+
+
+def is_closed(component: Component) -> bool:
+    """Whether the zeros of the links are exactly the component."""
+    if component.closed is None:
+        component.closed = component.is_monic or not any(
+            _has_vertical_part(component, i) for i in range(1, len(component.chain))
+        )
+    return component.closed
+
+
+def _has_vertical_part(component: Component, index: int) -> bool:
+    link, below = component.chain[index], Component(component.ring, component.chain[:index])
+    if variables(link.initial) <= below.fixed:
+        return False
+    equations = [*below.links, *coefficients(link.poly, link.variable)]
+    return bool(decompose(component.ring, equations, below.codimension + 1))
+
+
+def lies_in(small: Component, large: Component) -> bool:
+    """Whether `small` is shown to lie in `large`. It may be missed where an initial vanishes."""
+    if small is large:
+        return True
+    if small.codimension < large.codimension or not all(map(small.vanishes, large.links)):
+        return False
+    return not any(small.vanishes(link.initial) for link in large.chain) or is_closed(large)
+
+
+def maximal(components: Iterable[Component]) -> list[Component]:
+    """The components that are not seen to lie in another, the largest first."""
+    kept: list[Component] = []
+    for component in sorted(components, key=_reading_order):
+        if not any(lies_in(component, other) for other in kept):
+            kept.append(component)
+    return kept
+
+
+def _reading_order(component: Component) -> tuple[object, ...]:
+    shapes = [(*complexity(f), abs(f.coefficient(len(f) - 1))) for f in component.links]
+    return component.codimension, shapes, [link.variable for link in component.chain]
+
+
+def decompose(ring: Ring, polys: Sequence[Poly], codimension: int) -> list[Component]:
+    """Components of the common zeros that cover all those of at most this codimension."""
+    checkpoint()
+    whole = Component.whole_space(ring)
+    if whole.chain:
+        polys = field.reduce(whole, polys)[0]
+    polys = sorted(distinct(polys), key=complexity)
+    if not polys:
+        return [whole]
+    for f in polys:
+        if not variables(f) & ring.parameters:
+            ring.certify_nonzero(f)
+            return []
+    codimension = min(codimension, len(polys))
+    if codimension <= 0:
+        return []
+    for i, f in enumerate(polys):
+        factors = ring.factors(f)
+        if factors != [f]:
+            others = polys[:i] + polys[i + 1 :]
+            return maximal(c for g in factors for c in decompose(ring, [g, *others], codimension))
+
+    v, first = _choose_variable(ring, polys)
+    upper = [f for f in polys if degree(f, v) > 0]
+    lower = [f for f in polys if degree(f, v) == 0]
+    if degree(first, v) == 1 and leading(first, v).is_constant():
+        lower += [pseudo_remainder(f, first, v)[0] for f in upper]
+        return [
+            _extend(base, first, v, [first]) for base in decompose(ring, lower, codimension - 1)
+        ]
+
+    parts = [c for f in upper for c in coefficients(f, v)]
+    found = decompose(ring, lower + parts, codimension) if len(polys) > 1 or ring.constants else []
+    bases = decompose(ring, lower, codimension - 1)
+    while bases:
+        base = bases.pop()
+        may_descend = base.codimension < codimension - 1
+        lifted, special = _lift(base, upper, v, may_descend)
+        found += lifted
+        if may_descend and special is not None:
+            bases += cut(base, special)
+    return maximal(found)
+
+
+def _choose_variable(ring: Ring, polys: Sequence[Poly]) -> tuple[int, Poly]:
+    """The variable that is cheapest to eliminate, and the equation that makes it so."""
+    degrees = [f.degrees() for f in polys]
+    options = []
+    for v in sorted(variables(*polys) & ring.parameters):
+        holders = [i for i, d in enumerate(degrees) if d[v] > 0]
+        least = min(degrees[i][v] for i in holders)
+        for i in holders:
+            if degrees[i][v] == least:
+                initial = leading(polys[i], v)
+                options.append((least, not initial.is_constant(), len(holders), len(initial), v, i))
+    *_, v, i = min(options)
+    return v, polys[i]
+
+
+def _lift(
+    base: Component, upper: list[Poly], v: int, may_descend: bool
+) -> tuple[list[Component], Poly | None]:
+    """The components over the generic point of `base`, and a polynomial.
+
+    The fibres differ from the generic one only where that polynomial vanishes.
+    """
+    polys = [g for f in upper if (g := base.trim(f, v))]
+    if not polys:
+        return [], None  # the whole fibre, found from the coefficients
+    needs_resultant = may_descend or base.ring.may_hide_relations
+    if len(polys) > 1 and not needs_resultant and base.are_surely_coprime(polys, v):
+        return [], None
+    common = polys[0]
+    for f in polys[1:]:
+        if degree(common, v) == 0:
+            break
+        common = base.gcd(common, f, v)
+    special = leading(common, v)
+    if degree(common, v) == 0:
+        if not variables(special) & base.ring.parameters:
+            base.ring.certify_nonzero(special)
+        return [], special
+    common = min((f for f in [*polys, common] if degree(f, v) == degree(common, v)), key=length)
+    return [_extend(base, g, v, upper) for g in field.factor(base, common, v)], special
+
+
+def _extend(base: Component, f: Poly, v: int, equations: list[Poly]) -> Component:
+    """`base` with the link f, written as simply as is cheap."""
+    if variables(f) & {link.variable for link in base.chain}:
+        f = primitive_part(base.substitute([f])[0], v)
+        if length(f, *base.links) < SHORT_LINK:
+            reduced = primitive_part(reduce_by([f], base.chain, base.ring.one)[0][0], v)
+            forms = [field.monic_multiple(base, f, v), reduced, f]
+            if base.numbers.chain and variables(f) - base.fixed - {v}:
+                forms = [field.without_content(base.numbers, g, v).primitive()[1] for g in forms]
+            f = min(forms, key=lambda g: (not leading(g, v).is_constant(), length(g)))
+    return base.extended(primitive_part(f, v), v, equations)

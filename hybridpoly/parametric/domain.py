@@ -1,0 +1,170 @@
+"""What the declarations of the symbols (real, positive, nonzero, integer) rule out.
+
+A component is ruled out only on proof: by ball arithmetic where it fixes a parameter to finitely
+many values, and by the signs of terms and discriminants elsewhere.
+"""
+
+from collections.abc import Iterator, Sequence
+
+import flint
+import sympy
+from flint import acb, acb_poly, arb
+
+from hybridpoly.parametric.component import Component, Link
+from hybridpoly.parametric.decompose import cut
+from hybridpoly.parametric.loci import Zeros
+from hybridpoly.parametric.polys import Poly, coefficients, to_univariate, variables
+from hybridpoly.parametric.ring import Ring
+
+DIGITS = 150
+BITS = 600
+
+
+class Domain:
+    """The values that the parameters of a ring may take."""
+
+    def __init__(self, ring: Ring) -> None:
+        self.ring = ring
+        symbols = {v: ring.symbols[v] for v in ring.parameters}
+        self.nonzero = {v for v, s in symbols.items() if s.is_zero is False}
+        self.real = {v for v, s in symbols.items() if s.is_extended_real}
+        self.imaginary = {v for v, s in symbols.items() if s.is_imaginary}
+        # A principal n-th root lies within the angle pi/n of the positive axis.
+        roots = {v: s.exp for v, s in symbols.items() if s.is_Pow and s.exp.is_Rational}
+        self.root_index = {v: exponent.q for v, exponent in roots.items()}
+        self.restricted = self.real | self.imaginary | set(self.root_index)
+        self.sign = {v: 1 for v, s in symbols.items() if s.is_extended_nonnegative}
+        self.sign |= {v: -1 for v, s in symbols.items() if s.is_extended_nonpositive}
+
+    def allows(self, component: Component) -> bool:
+        """False only if no point of the component is allowed."""
+        locus = self.narrow(component)
+        if locus is None:
+            return True
+        f = locus.witness(component)
+        return any(self.allows(part) for part in cut(component, f))
+
+    def narrow(self, component: Component) -> Zeros | None:
+        """A locus that holds the allowed points of the component, but not all its points."""
+        if not component.links:
+            return None
+        ring = self.ring
+        if any(component.vanishes(ring.context.gen(v)) for v in self.nonzero):
+            return Zeros(ring.one)
+        if not self.restricted:
+            return None
+        with flint.ctx.workprec(BITS):
+            if not self._has_allowed_point(component.numbers):
+                return Zeros(ring.one)
+            loci = (locus for f in component.equations for locus in self._real_zeros(f))
+            return next((locus for locus in loci if not locus.contains(component)), None)
+
+    def _has_allowed_point(self, numbers: Component) -> bool:
+        chain = [link for link in numbers.chain if link.variable not in self.ring.constants]
+        if not {link.variable for link in chain} & self.restricted:
+            return True
+        if any(k.degree > 1 and self.ring.symbols[k.variable].is_rational for k in chain):
+            return False
+        return self._extends(self._constants(), chain)
+
+    def _constants(self) -> dict[int, acb]:
+        values = {}
+        for v in self.ring.constants:
+            parts = self.ring.symbols[v].evalf(DIGITS + 10).as_real_imag()
+            radius = arb(10) ** -DIGITS * (1 + abs(acb(*map(str, parts))))
+            real, imag = (arb(str(part), radius.upper() if part else 0) for part in parts)
+            values[v] = acb(real, imag)
+        return values
+
+    def _extends(self, point: dict[int, acb], chain: Sequence[Link]) -> bool:
+        """Whether some allowed solution of the chain may lie over the point."""
+        if not chain:
+            return True
+        v, f = chain[0].variable, chain[0].poly
+        if variables(f) == {v}:
+            roots = [root for root, _ in to_univariate(f, v).complex_roots()]
+        else:
+            image = [_value(c, point) for c in coefficients(f, v)]
+            try:
+                linear = len(image) == 2
+                roots = [-image[0] / image[1]] if linear else acb_poly(image).roots(tol=1e-40)
+            except ValueError:
+                return True  # the roots could not be told apart
+        return any(
+            self._may_equal(v, z) and self._extends({**point, v: z}, chain[1:]) for z in roots
+        )
+
+    def _may_equal(self, v: int, z: acb) -> bool:
+        symbol = self.ring.symbols[v]
+        if v in self.root_index and z.real < abs(z) * (arb.pi() / self.root_index[v]).cos():
+            return False
+        if v not in self.real:
+            return v not in self.imaginary or bool(z.real.contains(0))
+        offset = (z.real - int(bool(symbol.is_odd))) / (2 if symbol.is_odd or symbol.is_even else 1)
+        is_sine = isinstance(symbol, sympy.sin | sympy.cos) and symbol.args[0].is_extended_real
+        return not (
+            not z.imag.contains(0)
+            or self.sign.get(v, 0) * z.real < 0
+            or (symbol.is_integer and not offset.contains_integer())
+            or (is_sine and abs(z.real) > 1)
+        )
+
+    def _real_zeros(self, f: Poly) -> Iterator[Zeros]:
+        """Loci that hold all the allowed zeros of f."""
+        used = variables(f) - self.ring.constants
+        if not used <= self.real:
+            return
+        terms = self._terms(f)
+        monomials = [self.ring.context.term(1, monomial) for monomial in terms]
+        if self._sign_of_terms(terms):
+            yield Zeros(*monomials)
+        if all(self.ring.symbols[v].is_extended_real for v in variables(f)):
+            for v in used:
+                if len(parts := coefficients(f, v)) == 3:
+                    discriminant = parts[1] ** 2 - 4 * parts[0] * parts[2]
+                    if discriminant and self._sign(discriminant) < 0:
+                        yield Zeros(discriminant)
+
+    def _terms(self, f: Poly) -> dict[tuple[int, ...], acb]:
+        """The value of the coefficient of each monomial in the parameters."""
+        constants = self._constants()
+        terms: dict[tuple[int, ...], acb] = {}
+        for monomial, c in f.terms():
+            key = tuple(0 if v in constants else int(e) for v, e in enumerate(monomial))
+            terms[key] = terms.get(key, 0) + _value(self.ring.context.term(c, monomial), constants)
+        return terms
+
+    def _sign_of_terms(self, terms: dict[tuple[int, ...], acb]) -> int:
+        """1 if no term can have a negative real part, -1 if none a positive one, else 0."""
+        signs = set()
+        for monomial, c in terms.items():
+            sign = int(c.real > 0) - int(c.real < 0)
+            for v, e in enumerate(monomial):
+                sign *= self.sign.get(v, 0) if e % 2 else 1
+            signs.add(sign)
+        return signs.pop() if len(signs) == 1 else 0
+
+    def _sign(self, f: Poly) -> int:
+        """1 if f is shown never to be negative, -1 if never positive, else 0."""
+        sign = 1 if f.leading_coefficient() > 0 else -1
+        for g, multiplicity in self.ring.factor(f):
+            if multiplicity % 2 and not _has_no_real_root(g):
+                sign *= self._sign_of_terms(self._terms(g))
+        return sign
+
+
+def _has_no_real_root(f: Poly) -> bool:
+    v, *others = variables(f)
+    return not others and not any(
+        z.imag.contains(0) for z, _ in to_univariate(f, v).complex_roots()
+    )
+
+
+def _value(f: Poly, point: dict[int, acb]) -> acb:
+    total = acb(0)
+    for monomial, c in f.terms():
+        term = acb(c)
+        for v, z in point.items():
+            term *= z ** int(monomial[v])
+        total += term
+    return total

@@ -1,0 +1,96 @@
+"""Conditions and formulas at given values of the parameters, exactly."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import sympy
+from sympy import Expr
+from sympy.logic.boolalg import Boolean
+
+from hybridpoly.core.errors import InputError
+from hybridpoly.core.scalars import to_decimal
+from hybridpoly.parametric import field
+from hybridpoly.parametric.component import Component
+from hybridpoly.parametric.expressions import as_expression, difference
+from hybridpoly.parametric.formulas import simplify
+from hybridpoly.parametric.polys import coefficients, variables
+from hybridpoly.parametric.reading import Reader
+from hybridpoly.parametric.writing import Writer
+
+_DECLARATIONS = ("positive", "negative", "nonnegative", "nonpositive", "integer", "real", "nonzero")
+
+
+def read_values(values: Any) -> dict[Expr, Expr]:
+    """A mapping from parameters to exact values that respect how the symbols were declared."""
+    if not isinstance(values, Mapping):
+        raise InputError(f"pass the values as a dict, such as {{a: 1}}, not {values!r}")
+    exact = {}
+    for symbol, value in values.items():
+        if not isinstance(symbol, Expr) or symbol.is_number:
+            raise InputError(f"the key {symbol!r} is not a SymPy symbol; use the parameter itself")
+        number = as_expression(value, f"the value of {symbol}")
+        exact[symbol] = number = to_decimal(value if isinstance(value, float | complex) else number)
+        declared = getattr(symbol, "assumptions0", {})
+        for name in (*_DECLARATIONS, "even", "odd", "rational", "imaginary"):
+            if declared.get(name) and getattr(number, f"is_{name}") is False:
+                raise InputError(f"{symbol} is declared {name}, so it cannot be {number}")
+    return exact
+
+
+def decide(conditions: Iterable[Boolean], values: Mapping[Expr, Expr]) -> list[bool | None]:
+    """Whether each condition holds, or None where it depends on a parameter without a value."""
+    conditions = list(conditions)
+    sides = {r: difference(r) for c in conditions for r in c.atoms(sympy.Eq, sympy.Ne)}
+    read = Reader(sides.values(), values=values)
+    whole = Component.whole_space(read.ring)
+
+    def holds(condition: Boolean) -> bool | None:
+        if condition in sides:
+            (f,), _ = field.reduce(whole, [read(sides[condition]).numerator])
+            if variables(f) & read.ring.parameters:
+                return None
+            if f:
+                read.ring.certify_nonzero(f)
+            return bool(f) == isinstance(condition, sympy.Ne)
+        if not condition.args:
+            return bool(condition)
+        decisive, unknown = isinstance(condition, sympy.Or), False
+        for part in condition.args:
+            if (verdict := holds(part)) is decisive:
+                return decisive
+            unknown |= verdict is None
+        return None if unknown else not decisive
+
+    return [holds(condition) for condition in conditions]
+
+
+def formulas_in(value: Any) -> list[Expr]:
+    """The expressions in a field of a regime."""
+    if isinstance(value, sympy.MatrixBase | tuple):
+        return [expr for part in value for expr in formulas_in(part)]
+    return [value] if isinstance(value, Expr) else []
+
+
+def evaluate(
+    fields: Mapping[str, Any], values: Mapping[Expr, Expr], x: sympy.Symbol | None
+) -> dict[str, Any]:
+    """The fields, which are polynomials in x, with the values put in and simplified."""
+    read = Reader(formulas_in(tuple(fields.values())), x, values)
+    whole, write = Component.whole_space(read.ring), Writer(read.ring)
+
+    def put_in(value: Any) -> Any:
+        if isinstance(value, sympy.MatrixBase):
+            return sympy.ImmutableMatrix(*value.shape, [put_in(entry) for entry in value])
+        if isinstance(value, tuple):
+            return tuple(map(put_in, value))
+        if not isinstance(value, Expr) or value.is_Rational:
+            return value
+        numerator, denominator = read(value)
+        parts = coefficients(numerator, read.x)
+        if not variables(denominator) - {read.ring.theta}:
+            ratios = [field.canonical(whole, c, denominator) for c in parts]
+        else:
+            ratios = [simplify(whole, c, denominator) for c in parts]
+        return write.polynomial(ratios)
+
+    return {name: put_in(value) for name, value in fields.items()}

@@ -1,0 +1,91 @@
+"""The shortest way to write a ratio of polynomials on a component, without adding a pole."""
+
+from collections.abc import Iterator
+
+from hybridpoly.parametric import field
+from hybridpoly.parametric.budget import times
+from hybridpoly.parametric.component import Component, Link, reduce_by
+from hybridpoly.parametric.polys import (
+    Fraction,
+    Poly,
+    cancel,
+    divides,
+    leading,
+    length,
+    variables,
+)
+
+# Normal forms over an extension are dense, so they can only shorten a formula that is short.
+SHORT = 1500
+
+
+def simplify(component: Component, numerator: Poly, denominator: Poly) -> Fraction:
+    """The ratio in lowest terms, reduced by the component's equations where that shortens it."""
+    ring = component.ring
+    if component.vanishes(numerator):
+        return Fraction(ring.zero, ring.one)
+    plain = _lowest_terms(component, *component.substitute([numerator, denominator]))
+    if all(link.is_substitution for link in component.chain):
+        return plain
+    if length(*plain) > SHORT and (component.dimension or length(*component.links) > SHORT):
+        return plain
+    options = [plain]
+    for pair in _reductions(component, plain):
+        option = _lowest_terms(component, *pair)
+        if _adds_no_pole(component, option, plain):
+            options.append(option)
+    return min(options, key=lambda option: _cost(component, option))
+
+
+def _cost(component: Component, ratio: Fraction) -> int:
+    numerator, denominator = ratio
+    if denominator.is_constant():
+        return length(numerator) + abs(denominator.leading_coefficient()).bit_length() // 3
+    return length(numerator, denominator) + 4 * len(variables(denominator) - component.fixed)
+
+
+def _reductions(component: Component, ratio: Fraction) -> Iterator[list[Poly]]:
+    one = component.ring.one
+    yield reduce_by(ratio, [link for link in component.chain if link.initial.is_constant()], one)[0]
+    if not component.is_monic:
+        yield reduce_by(ratio, component.chain, one)[0]
+    # An equation can be solved for another variable too: 1 - sin² is cos².
+    for f in component.links:
+        for v in sorted(variables(f) & variables(*ratio) - component.fixed):
+            link = Link.of(f, v)
+            if not component.vanishes(link.initial):
+                yield reduce_by(ratio, [link], one)[0]
+    if length(*component.links) < SHORT // 5:
+        yield list(field.canonical(component, *ratio))
+        yield list(field.canonical(component, *ratio[::-1]))[::-1]
+
+
+def _adds_no_pole(component: Component, option: Fraction, plain: Fraction) -> bool:
+    return all(
+        variables(f) <= component.fixed or divides(f, plain.denominator)
+        for f in component.ring.factors(option.denominator)
+    )
+
+
+def _lowest_terms(component: Component, numerator: Poly, denominator: Poly) -> Fraction:
+    ratio = cancel(numerator, denominator)
+    numbers = component.numbers
+    if all(link.degree == 1 for link in numbers.chain):
+        return ratio
+    if not variables(ratio.denominator) - component.fixed:
+        return ratio
+    ratio = cancel(*field.reduce(numbers, ratio)[0])
+    common = field.common_divisor(numbers, ratio)
+    if not common.is_constant():
+        (p, q), (r, s) = (field.canonical(numbers, f, common) for f in ratio)
+        ratio = cancel(times(p, s), times(q, r))
+    return min(ratio, _with_rational_lead(numbers, ratio), key=lambda option: length(*option))
+
+
+def _with_rational_lead(numbers: Component, ratio: Fraction) -> Fraction:
+    """The ratio scaled by a number, so that its denominator leads with a rational one."""
+    lead = ratio.denominator
+    for v in sorted(variables(lead) - numbers.fixed):
+        lead = leading(lead, v)
+    factor = field.cofactor(numbers, lead)
+    return cancel(*field.reduce(numbers, [times(f, factor) for f in ratio])[0])

@@ -1,0 +1,119 @@
+"""The invariant factors of a polynomial matrix, without transforms.
+
+An elimination is valid wherever what it assumed is nonzero. Most zeros of those polynomials are
+accidents of the pivots, so a case is split off only where several eliminations all fail.
+"""
+
+from dataclasses import dataclass
+
+from hybridpoly.parametric import field
+from hybridpoly.parametric.budget import times
+from hybridpoly.parametric.component import Component, Link, reduce_by
+from hybridpoly.parametric.engine import Answer, Site, with_poles
+from hybridpoly.parametric.loci import Locus, Zeros
+from hybridpoly.parametric.polys import Matrix, Poly, degree, leading, length
+from hybridpoly.parametric.rows import RowOperations
+from hybridpoly.parametric.univariate import monic
+
+# A second elimination costs more than the case of a polynomial up to this length.
+SHORT = 30
+MAX_ELIMINATIONS = 3
+
+
+def _diagonal(operations: RowOperations, matrix: Matrix, variant: int) -> list[Poly]:
+    """The nonzero entries of an equivalent diagonal matrix. `variant` changes the pivots."""
+    x, one = operations.x, operations.component.ring.one
+    rows = [operations.normalize(row) for row in matrix]
+    diagonal = []
+    while rows := [row for row in rows if any(row)]:
+        entries = [
+            (operations.cost(f), i, j) for i, r in enumerate(rows) for j, f in enumerate(r) if f
+        ]
+        best = min(entries)[0]
+        entries = [entry for entry in sorted(entries) if entry[0][0] == best[0]]
+        if best[:2] == (0, 0) or diagonal:
+            _, i, j = entries[0]
+        else:
+            _, i, j = entries[variant * len(entries) // MAX_ELIMINATIONS]
+        top = operations.prepare(rows.pop(i), j)
+        operations.assumed.append(leading(top[j], x))
+        rows = [operations.reduce(row, top, j) for row in rows]
+        if any(row[j] for row in rows):
+            rows.append(top)
+            continue
+        # The column is clear, so column operations change the top row alone.
+        remainders, scale = reduce_by(top, [Link.of(top[j], x)], one) if best[0] else ([], one)
+        if not all(map(operations.component.vanishes, remainders)):
+            remainders[j] = times(scale, top[j])
+            rows.append(operations.normalize(remainders))
+        else:
+            diagonal.append(top[j])
+    return diagonal
+
+
+def _eliminate(
+    component: Component, x: int, matrix: Matrix, variant: int
+) -> tuple[list[Poly], list[Poly]]:
+    """The invariant factors, and polynomials without whose zeros they hold."""
+    operations = RowOperations(component, x)
+    diagonal = sorted(_diagonal(operations, matrix, variant), key=lambda f: degree(f, x))
+    for i in range(len(diagonal)):
+        for j in range(i + 1, len(diagonal)):
+            if degree(diagonal[i], x) > 0:
+                common = component.gcd(diagonal[i], diagonal[j], x)
+                operations.assumed.append(leading(common, x))
+                if degree(common, x) < degree(diagonal[i], x):
+                    rest = field.quotient(component, diagonal[i], common, x)
+                    diagonal[i] = field.monic_multiple(component, common, x)
+                    diagonal[j] = field.monic_multiple(component, times(diagonal[j], rest), x)
+                    operations.assumed += [leading(diagonal[k], x) for k in (i, j)]
+    return diagonal, operations.assumed
+
+
+class _AllFail:
+    """The locus where each of several eliminations has assumed too much."""
+
+    def __init__(self, component: Component, x: int, matrix: Matrix, first: list[Poly]) -> None:
+        self.problem = component, x, matrix
+        self.assumptions = [first]
+
+    def _valid(self, at: Component) -> list[Poly] | None:
+        for variant in range(min(self.problem[0].dimension + 1, MAX_ELIMINATIONS)):
+            if variant == len(self.assumptions):
+                self.assumptions.append(at.ring.factors(*_eliminate(*self.problem, variant)[1]))
+            if not any(map(at.vanishes, self.assumptions[variant])):
+                return self.assumptions[variant]
+        return None
+
+    def contains(self, component: Component) -> bool:
+        return self._valid(component) is None
+
+    def witness(self, component: Component) -> Poly:
+        return component.ring.product_of_factors(self._valid(component) or [])
+
+
+def invariant_factors(
+    component: Component, x: int, matrix: Matrix
+) -> tuple[list[Poly], list[Locus]]:
+    """The invariant factors at the generic point, and the loci where they may not specialize."""
+    invariants, assumed = _eliminate(component, x, matrix, 0)
+    if component.dimension == 0 and not component.ring.may_hide_relations:
+        return invariants, []
+    factors = component.ring.factors(*assumed)
+    if all(length(f) <= SHORT for f in factors):
+        return invariants, [Zeros(f) for f in factors]
+    return invariants, [_AllFail(component, x, matrix, factors)]
+
+
+@dataclass
+class InvariantsTask:
+    """The monic invariant factors, units included."""
+
+    matrix: Matrix
+    x: int
+
+    def __call__(self, site: Site) -> Answer:
+        component = site.component
+        invariants, fails_on = invariant_factors(component, self.x, self.matrix)
+        value = tuple(monic(component, f, self.x) for f in invariants)
+        return with_poles(component, value, fails_on)

@@ -1,0 +1,199 @@
+"""The regimes of a linear system and of a rank: a condition, and the answer that holds under it."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, fields
+from typing import Any, ClassVar
+
+import sympy
+from sympy import Expr, ImmutableMatrix
+from sympy.logic.boolalg import Boolean
+
+from hybridpoly.core.display import Record, labelled, latex_text, to_latex, to_text
+
+LINE = 72
+
+
+def condition_text(condition: Boolean, latex: bool = False, nested: bool = False) -> str:
+    """A condition in words and signs, the equations first."""
+    show = to_latex if latex else to_text
+    if isinstance(condition, sympy.Eq | sympy.Ne):
+        sign = "=" if isinstance(condition, sympy.Eq) else r"\neq" if latex else "≠"
+        return f"{show(condition.lhs)} {sign} {show(condition.rhs)}"
+    if not condition.args:
+        return latex_text("always") if latex else "always"
+    parts = [(not isinstance(c, sympy.Eq), condition_text(c, latex, True)) for c in condition.args]
+    word = " and " if isinstance(condition, sympy.And) else " or "
+    ordered = sorted(parts, key=lambda part: (part[0], len(part[1]), part[1]))
+    text = (latex_text(word) if latex else word).join(text for _, text in ordered)
+    return f"({text})" if nested else text
+
+
+@dataclass(frozen=True, repr=False)
+class Regime(Record):
+    """An answer, and the `condition` on the parameters under which it holds.
+
+    Examples
+    --------
+    >>> import hybridpoly as hp
+    >>> from sympy.abc import a, x
+    >>> hp.solve([a*x - 1], [x])[0].condition
+    Ne(a, 0)
+    """
+
+    condition: Boolean
+    # The field that stands for the regime in a Piecewise.
+    _main: ClassVar[str]
+
+    def _answer(self) -> dict[str, Any]:
+        """The fields that hold the answer."""
+        names = (f.name for f in fields(self) if f.name != "condition" and f.repr)
+        return {name: getattr(self, name) for name in names if getattr(self, name) is not None}
+
+    def _printed(self) -> dict[str, Any]:
+        return self._answer()
+
+    def _lines(self, latex: bool) -> list[str]:
+        """The answer as it stands in the table of cases."""
+        if latex:
+            return [f"{_name(name)} = {to_latex(value)}" for name, value in self._printed().items()]
+        return [labelled(f"{name} = ", to_text(value)) for name, value in self._printed().items()]
+
+    def _select(self, what: Any) -> Any:
+        """A field by its name, as a SymPy object, or None if there is none of that name."""
+        value = self._answer().get(self._main if what is None else what)
+        return None if value is None else sympy.sympify(value)
+
+    def __repr__(self) -> str:
+        return table_text([self])
+
+    def _repr_latex_(self) -> str:
+        return table_latex([self])
+
+
+def _name(name: str) -> str:
+    return name if len(name) == 1 else latex_text(name)
+
+
+def table_text(regimes: Sequence[Regime]) -> str:
+    """Conditions on the left and answers on the right, or below where a condition is long."""
+    rows = [(condition_text(r.condition) + ":", "\n".join(r._lines(False))) for r in regimes]
+    if len(rows) == 1 and regimes[0].condition is sympy.true:
+        return rows[0][1]
+    width = max(len(condition) for condition, _ in rows) + 2
+    if width > LINE // 2:
+        return "\n".join(f"{condition}\n{labelled('    ', answer)}" for condition, answer in rows)
+    return "\n".join(labelled(condition.ljust(width), answer) for condition, answer in rows)
+
+
+def table_latex(regimes: Sequence[Regime]) -> str:
+    """The same table for Jupyter."""
+    rows = []
+    for regime in regimes:
+        answer = r" \\ & ".join(regime._lines(True))
+        rows.append(f"{condition_text(regime.condition, latex=True)} & {answer}")
+    body = r" \\ \hline ".join(rows)
+    return rf"$\displaystyle \begin{{array}}{{l|l}} {body} \end{{array}}$"
+
+
+@dataclass(frozen=True, repr=False)
+class RankRegime(Regime):
+    """The `rank` of a matrix. On the numeric path, `tolerance` is the one that decided it.
+
+    Examples
+    --------
+    >>> import hybridpoly as hp
+    >>> from sympy.abc import a
+    >>> hp.parametric.rank([[a, 1], [1, a]]).at({a: -1}).rank
+    1
+    """
+
+    rank: int
+    tolerance: float | None = None
+    _main = "rank"
+
+
+@dataclass(frozen=True, repr=False)
+class SolutionRegime(Regime):
+    """The solutions of a linear system: `particular` plus the span of `nullspace`.
+
+    Attributes
+    ----------
+    consistent : bool
+        Whether there is a solution. If not, `particular` and `nullspace` are None.
+    rank : int
+        The rank of the coefficient matrix.
+    particular, nullspace : Matrix
+        One solution as a column, and a basis of the null space as columns.
+    unknowns, free : tuple
+        The unknowns, and the symbol that multiplies each column of `nullspace` in `solution`.
+    tolerance, residual, error : float
+        On the numeric path: the relative tolerance of the rank decision, the normwise backward
+        error, and an estimate of the relative error of `particular`. Otherwise None.
+
+    Examples
+    --------
+    >>> import hybridpoly as hp
+    >>> from sympy.abc import a, x, y
+    >>> hp.solve([x + a*y - 1], [x, y])[0].solution
+    {x: -a*y + 1, y: y}
+    """
+
+    consistent: bool
+    rank: int
+    particular: ImmutableMatrix | None
+    nullspace: ImmutableMatrix | None
+    unknowns: tuple[Expr, ...] = field(default=(), repr=False)
+    free: tuple[Expr, ...] = field(default=(), repr=False)
+    tolerance: float | None = field(default=None, repr=False)
+    residual: float | None = field(default=None, repr=False)
+    error: float | None = field(default=None, repr=False)
+
+    def _terms(self) -> Iterator[tuple[Expr, list[Expr]]]:
+        if self.particular is not None and self.nullspace is not None:
+            for unknown, value, row in zip(self.unknowns, self.particular, self.nullspace.tolist()):
+                terms = [value, *(c * t for c, t in zip(row, self.free))]
+                yield unknown, [term for term in terms if term != 0] or [sympy.S.Zero]
+
+    @property
+    def solution(self) -> dict[Expr, Expr] | None:
+        """Each unknown in terms of the `free` symbols, or None if there is no solution."""
+        return {u: sympy.Add(*terms) for u, terms in self._terms()} if self.consistent else None
+
+    def _select(self, what: Any) -> Any:
+        if what is None:
+            solution = self.solution
+            return sympy.EmptySet if solution is None else ImmutableMatrix(list(solution.values()))
+        if what in self.unknowns:
+            return (self.solution or {}).get(what, sympy.nan)
+        if what in ("particular", "nullspace") and not self.consistent:
+            return sympy.EmptySet
+        return super()._select(what)
+
+    def _lines(self, latex: bool) -> list[str]:
+        show, words = (to_latex, latex_text) if latex else (to_text, str)
+        groups: dict[tuple[Expr, ...], list[str]] = {}
+        for unknown, terms in self._terms():
+            if unknown not in self.free:
+                groups.setdefault(tuple(terms), []).append(show(unknown))
+        parts = [
+            " = ".join(
+                [*names, " + ".join(map(show, terms)).replace("+ -", "- ").replace("-  ", "- ")]
+            )
+            for terms, names in groups.items()
+        ]
+        if self.free:
+            *others, last = map(show, self.free)
+            listed = words(", ").join(others) + words(" and ") + last if others else last
+            parts.append((words("with ") if parts else "") + listed + words(" free"))
+        if not self.consistent:
+            parts = [words("no solution")]
+        elif not parts:
+            parts = [words("the equations hold")]
+        fits = sum(map(len, parts)) < (2 * LINE if latex else LINE)
+        lines = [words(", ").join(parts)] if fits else parts
+        if self.tolerance is not None:
+            note = (
+                f"rank {self.rank} at tolerance {self.tolerance:.1e}, residual {self.residual:.1e}"
+            )
+            lines.append(words(note + (f", error {self.error:.1e}" if self.consistent else "")))
+        return lines

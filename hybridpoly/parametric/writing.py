@@ -1,0 +1,158 @@
+"""From polynomials back to SymPy."""
+
+from collections.abc import Sequence
+
+import sympy
+from sympy import Add, Expr, ImmutableMatrix, Integer, Mul
+from sympy.logic.boolalg import Boolean
+
+from hybridpoly.parametric.budget import checkpoint
+from hybridpoly.parametric.component import Component
+from hybridpoly.parametric.conditions import Conjunction
+from hybridpoly.parametric.formulas import simplify
+from hybridpoly.parametric.polys import (
+    Fraction,
+    Key,
+    Poly,
+    degree,
+    length,
+    split_leading,
+    variables,
+)
+from hybridpoly.parametric.ring import Ring
+
+# Longer polynomials are written out, without a search for factors.
+FACTORED_TERMS = 30
+
+
+class Writer:
+    """Writes the polynomials of one ring in the user's own symbols."""
+
+    def __init__(self, ring: Ring) -> None:
+        self.ring = ring
+        self._monomials: dict[tuple[int, ...], Expr] = {}
+        self._polys: dict[Key, Expr] = {}
+
+    def _monomial(self, exponents: tuple[int, ...]) -> Expr:
+        if exponents not in self._monomials:
+            ring = self.ring
+            powers = (
+                s ** int(e)
+                for v, (s, e) in enumerate(zip(ring.symbols, exponents))
+                if e and v != ring.theta
+            )
+            self._monomials[exponents] = Mul(*powers)
+        return self._monomials[exponents]
+
+    def poly(self, f: Poly) -> Expr:
+        """The expanded polynomial."""
+        if f.is_constant():
+            return Integer(int(f.leading_coefficient()))
+        if (key := Key(f)) not in self._polys:
+            checkpoint()
+            theta = self.ring.theta
+            terms = []
+            for exponents, c in f.terms():
+                monomial = self._monomial(exponents)
+                if theta is None or not exponents[theta]:
+                    terms.append(_scaled(int(c), monomial))
+                else:
+                    number = int(c) * self._theta_power(int(exponents[theta]))
+                    terms += [part * monomial for part in Add.make_args(number)]
+            self._polys[key] = Add(*terms)
+        return self._polys[key]
+
+    def _theta_power(self, exponent: int) -> Expr:
+        powers = self.ring.theta_powers
+        if exponent < len(powers):
+            return powers[exponent]
+        minimal, theta = self.ring.relations[0]
+        top, rest = split_leading(minimal, theta)
+        shift = self.ring.context.gen(theta) ** (exponent - len(powers))
+        return self.poly(-rest * shift) / self.poly(top)
+
+    def _factors(self, f: Poly) -> list[tuple[Expr, int]]:
+        """f as a product of powers: its factors, if that is no longer."""
+        pieces = [(f, 1)]
+        if 1 < len(f) <= FACTORED_TERMS and self.ring.theta not in variables(f):
+            content, factors = f.factor()
+            if length(*(g for g, _ in factors)) <= length(f) + 2 * len(factors):
+                pieces = [(self.ring.one * content, 1), *factors]
+        written = []
+        for g, k in pieces:
+            expr = self.poly(g)
+            if self.ring.theta is not None:
+                number, expr = expr.primitive()
+                written.append((number, int(k)))
+            written.append((expr, int(k)))
+        return written
+
+    def fraction(self, ratio: Fraction) -> Expr:
+        """The ratio, factored where that is short."""
+        numerator, denominator = ratio
+        if denominator.is_constant() and numerator.total_degree() < 2:
+            return self.poly(numerator) / self.poly(denominator)
+        top = [f**k for f, k in self._factors(numerator)]
+        return Mul(*top, *(f**-k for f, k in self._factors(denominator)))
+
+    def polynomial(self, coefficients: Sequence[Fraction]) -> Expr:
+        """The polynomial in the ring's indeterminate with these coefficients."""
+        x = self.ring.symbols[-1]
+        return Add(*(self.fraction(c) * x**k for k, c in enumerate(coefficients)))
+
+    def columns(self, columns: Sequence[Sequence[Fraction]], height: int) -> ImmutableMatrix:
+        """The matrix with these columns of fractions."""
+        entries = [self.fraction(entry) for row in zip(*columns) for entry in row]
+        return ImmutableMatrix(height, len(columns), entries)
+
+    def table(self, rows: Sequence[Sequence[Sequence[Fraction]]], width: int) -> ImmutableMatrix:
+        """The matrix with these rows of polynomials."""
+        return ImmutableMatrix(len(rows), width, [self.polynomial(f) for row in rows for f in row])
+
+    def condition(self, alternatives: Sequence[Conjunction]) -> Boolean:
+        """The union of the conjunctions."""
+        return sympy.Or(*map(self._conjunction, alternatives))
+
+    def _conjunction(self, conjunction: Conjunction) -> Boolean:
+        equations = [sympy.Eq(*self._sides(f), evaluate=False) for f in conjunction.equations]
+        clauses = [
+            sympy.Or(*(sympy.Ne(*self._sides(f), evaluate=False) for f in clause))
+            for clause in conjunction.clauses
+        ]
+        # t and sin(t) are separate generators, but a value of t settles sin(t) too.
+        values = {e.lhs: e.rhs for e in equations if e.lhs.is_Symbol and e.rhs.is_number}
+        parts = [*equations, *clauses]
+        if values and not all(self.ring.symbols[v].is_Symbol for v in self.ring.parameters):
+            parts = [_settled(part, values) for part in parts]
+        return sympy.And(*parts)
+
+    def _sides(self, f: Poly) -> tuple[Expr, Expr]:
+        """f = 0 as people write it: solved for a parameter, or with the constant on the right."""
+        parameters = sorted(variables(f) & self.ring.parameters)
+        for v in parameters if len(parameters) < 3 or len(f) < 3 else ():
+            initial, rest = split_leading(f, v)
+            is_unit = initial.is_constant() and abs(initial.leading_coefficient()) == 1
+            if degree(f, v) == 1 and (is_unit or len(parameters) == 1):
+                ratio = simplify(Component.whole_space(self.ring), -rest, initial)
+                return self.ring.symbols[v], self.fraction(ratio)
+        constant = f.subs(dict.fromkeys(parameters, 0))
+        return self.poly(f - constant), self.poly(-constant)
+
+
+def _scaled(c: int, monomial: Expr) -> Expr:
+    """c times the monomial. This skips SymPy's simplification of products, which is slow."""
+    if c == 1:
+        return monomial
+    factors = Mul.make_args(monomial)
+    if factors[0].is_Number or monomial.is_Add:
+        return c * monomial
+    return Mul._from_args((Integer(c), *factors), is_commutative=True)
+
+
+def _settled(condition: Boolean, values: dict[Expr, Expr]) -> Boolean:
+    """True or false if the values decide the condition, and otherwise the condition."""
+    gives_value = isinstance(condition, sympy.Eq) and condition.lhs in values
+    if gives_value or condition.has(sympy.Derivative):
+        return condition
+    result = condition.xreplace(values)
+    return result if result in (sympy.true, sympy.false) else condition
