@@ -47,6 +47,10 @@ class NumberField(Field):
         self._root = root
         self.generator = AlgebraicNumber(self, fmpq_poly([0, 1]) % modulus)
         self.relation = [(j, -c) for j, c in enumerate(modulus.coeffs()[:-1]) if c]
+        self.adjoined: list[sympy.Expr] = []
+
+    def __str__(self) -> str:
+        return f"Q({', '.join(map(str, self.adjoined))})"
 
     def element(self, value: Any) -> AlgebraicNumber:
         if isinstance(value, AlgebraicNumber):

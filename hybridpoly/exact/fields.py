@@ -103,6 +103,9 @@ class Rationals(Field):
             if all(f.denom() % p for f in polynomials):
                 yield PrimeField(p), [modulo(f, p) for f in polynomials]
 
+    def __str__(self) -> str:
+        return "Q"
+
     def __reduce__(self) -> str:
         return "RATIONALS"
 
@@ -124,6 +127,9 @@ class PrimeField(Field):
             )
         self._ring = flint.fmpz_mod_poly_ctx(p) if p.bit_length() > WORD_BITS else None
         self._context = None if self._ring is None else flint.fmpz_mod_ctx(p)
+
+    def __str__(self) -> str:
+        return f"GF({self.characteristic})"
 
     def element(self, value: Any) -> Element:
         if isinstance(value, flint.nmod | flint.fmpz_mod):

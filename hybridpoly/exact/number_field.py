@@ -259,6 +259,7 @@ def _adjoin(
     )
     _check_degree(modulus.degree(), MAX_FIELD_DEGREE, generator)
     larger = NumberField(modulus, root, [])
+    larger.adjoined = [*field.adjoined, _name(generator)]
     old_generator = AlgebraicNumber(larger, theta % modulus)
     alpha = larger.generator - shift * old_generator
     powers = _powers(old_generator, field.degree)
