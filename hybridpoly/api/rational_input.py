@@ -1,0 +1,315 @@
+"""Read anything that stands for a rational matrix, and plan an operation on such operands.
+
+An expression is evaluated node by node over exact polynomials, so a factored denominator keeps its
+exact roots. A float that is a short decimal is read as that decimal, and any other as its binary
+value; the two differ by less than its rounding error.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import Any
+
+import flint
+import mpmath
+import numpy as np
+import sympy
+
+from hybridpoly.api.control_systems import Coefficients, Factors, StateSpace, read_system
+from hybridpoly.core.bases import Monomial
+from hybridpoly.core.convert import MAX_DEGREE, as_polymatrix, as_polynomial, infer_variable
+from hybridpoly.core.convert_flint import to_fmpq_rows
+from hybridpoly.core.decimals import MAX_DECIMAL_EXPONENT, TYPED_DIGITS, read_decimal
+from hybridpoly.core.errors import InputError, LimitError
+from hybridpoly.core.how import How, Kind
+from hybridpoly.core.polymatrix import PolyMatrix
+from hybridpoly.core.scalars import bits_to_digits, digits_to_bits, read_numbers, to_sympy
+from hybridpoly.dispatch import Task, choose
+from hybridpoly.exact.fields import RATIONALS
+from hybridpoly.exact.fractions import Ratio, entries, total
+from hybridpoly.exact.rational_operations import TRANSFER, Operation
+from hybridpoly.hybrid.rational_balls import Accuracy
+from hybridpoly.hybrid.rational_data import METHODS, RationalData, apply, exact_polynomials
+
+SINGULAR_PENCIL = "det(sE - A) is zero for every s, so the system has no transfer matrix"
+
+
+@dataclass(frozen=True)
+class Operand:
+    """A rational matrix with its variable and its time base, either of which may be unknown."""
+
+    data: RationalData
+    variable: sympy.Symbol | None = None
+    dt: float | None = None
+
+
+@dataclass(frozen=True)
+class Options:
+    """The keywords of one call."""
+
+    path: str = "auto"
+    method: str | None = None
+    tol: float | None = None
+    digits: int | None = None
+
+    def choose(self, task: Task, operands: Sequence[Operand]) -> How:
+        """Ask the dispatcher."""
+        kind = max(operand.data.kind for operand in operands)
+        how = choose(
+            task, kind, path=self.path, method=self.method, tol=self.tol, digits=self.digits
+        )
+        if self.tol is not None and self.tol >= 1:
+            raise InputError(f"tol is a relative error, so it must be below 1, not {self.tol}")
+        parameters = [p for operand in operands for p in operand.data.parameters]
+        if parameters and how.method in METHODS[1:] and how.path == "exact":
+            raise InputError(
+                f"method {how.method!r} evaluates at numbers, but the input has the parameter "
+                f"{parameters[0]}; use method='definition'"
+            )
+        return how
+
+    def accuracy(self, operands: Sequence[Operand]) -> Accuracy:
+        """The precision and the tolerance of the numeric path."""
+        known = [operand.data.accuracy for operand in operands if operand.data.accuracy]
+        asked = max(53, digits_to_bits(self.digits)) if self.digits else None
+        known = known or [_rounding(asked or 53)]
+        tol = max(a.tol for a in known) if self.tol is None else float(self.tol)
+        return Accuracy(asked or max(a.bits for a in known), tol)
+
+
+def _rounding(bits: int) -> Accuracy:
+    """Data of this precision is trusted to about a thousand units of its last place."""
+    return Accuracy(max(bits, 53), max(2.0 ** (min(10, bits // 5) - bits), 1e-300))
+
+
+def shared_labels(operands: Sequence[Operand]) -> tuple[sympy.Symbol | None, float | None]:
+    """The variable and the time base that the operands must have in common."""
+    variables = list(dict.fromkeys(G.variable for G in operands if G.variable is not None))
+    if len(variables) > 1:
+        raise InputError(
+            f"the operands are functions of different variables, {variables[0]} and "
+            f"{variables[1]}; rename one with RationalMatrix(G.as_expr(s), s)"
+        )
+    steps = [G.dt for G in operands if G.dt is not None]
+    definite = {dt for dt in steps if dt is not True}
+    if len(definite) > 1 or (0 in definite and any(dt is True for dt in steps)):
+        raise InputError(f"the operands have different time bases: dt = {steps[0]} and {steps[-1]}")
+    return next(iter(variables), None), next(iter([*definite, *steps]), None)
+
+
+def compute(
+    operation: Operation, operands: Sequence[Operand], how: How, options: Options, singular: str
+) -> tuple[Operand, float]:
+    """Run an operation. `singular` is the message for a matrix that has no inverse."""
+    labels = shared_labels(operands)
+    accuracy = options.accuracy(operands) if how.path == "numeric" else None
+    try:
+        data, error = apply(operation, [G.data for G in operands], how.method, accuracy)
+    except ZeroDivisionError:
+        within = f" (to a relative {accuracy.tol:.1e} in the data; see tol=)" if accuracy else ""
+        raise InputError(singular + within) from None
+    return Operand(data, *labels), error
+
+
+def _parts(expr: sympy.Expr) -> tuple[sympy.Expr, ...]:
+    if expr.is_Add or expr.is_Mul:
+        return tuple(expr.args)
+    return (expr.base,) if expr.is_Pow and expr.exp.is_Integer else ()
+
+
+def _leaves(expr: sympy.Expr) -> Iterator[sympy.Expr]:
+    if parts := _parts(expr):
+        for part in parts:
+            yield from _leaves(part)
+    else:
+        yield expr
+
+
+def _evaluate(expr: sympy.Expr, known: dict[sympy.Expr, Ratio], name: str) -> Ratio:
+    if expr in known:
+        return known[expr]
+    parts = [_evaluate(part, known, name) for part in _parts(expr)]
+    if expr.is_Add:
+        result = total(parts)
+    elif expr.is_Mul:
+        result = parts[0]
+        for top, bottom in parts[1:]:
+            result = Ratio(result.numerator * top, result.denominator * bottom)
+    else:
+        (top, bottom), power = parts[0], int(expr.exp)
+        if abs(power) * max(parts[0].degree, 1) > MAX_DEGREE:
+            raise LimitError(f"{name} has a degree past the fixed limit of {MAX_DEGREE}")
+        if power < 0 and not top:
+            raise InputError(f"{name} divides by {expr.base}, which is zero")
+        result = (
+            Ratio(top**power, bottom**power) if power >= 0 else Ratio(bottom**-power, top**-power)
+        )
+    known[expr] = result
+    return result
+
+
+def _read_float(number: sympy.Float) -> tuple[sympy.Rational, bool]:
+    """The exact value to compute with, and whether it is a short decimal."""
+    _, _, exponent, length = number._mpf_
+    if abs(exponent + length) > 3.33 * MAX_DECIMAL_EXPONENT:
+        raise LimitError(f"{number} is past the fixed limit of 1e±{MAX_DECIMAL_EXPONENT}")
+    short = Fraction(mpmath.libmp.to_str(number._mpf_, TYPED_DIGITS))
+    if mpmath.libmp.from_rational(*short.as_integer_ratio(), number._prec, "n") == number._mpf_:
+        return sympy.Rational(short), True
+    return sympy.Rational(number), False
+
+
+def _read_cells(
+    cells: list[list[sympy.Expr]], s: sympy.Symbol, name: str, options: Options, bits: int = 0
+) -> RationalData:
+    """`bits` is the precision of the floats, if it is not the one that SymPy gives them."""
+    labels = [[f"{name}[{i}, {j}]" for j in range(len(row))] for i, row in enumerate(cells)]
+    where = {
+        leaf: label
+        for cell, label in zip(entries(cells), entries(labels))
+        for leaf in _leaves(cell)
+    }
+    where.pop(s, None)
+    for leaf, label in where.items():
+        if leaf.is_Rational or leaf.is_Float or leaf.is_Symbol:
+            continue
+        if leaf.has(s):
+            raise InputError(f"{label} is not a rational function of {s}: it has {leaf}")
+        if leaf.has(sympy.nan) or leaf.is_infinite:
+            raise InputError(f"{label} has {leaf}, which is not a finite number")
+
+    floats = {f for leaf in where for f in leaf.atoms(sympy.Float)}
+    exact = options.path == "exact" or any(leaf.free_symbols for leaf in where)
+    numeric = not exact and (floats or options.path == "numeric" or options.tol is not None)
+    accuracy, typed, values = None, True, {leaf: leaf for leaf in where}
+    if exact and floats:
+        decimals = {f: read_decimal(float(f) if f._prec == 53 else f) for f in floats}
+        values = {leaf: leaf.xreplace(decimals) for leaf in where}
+    elif numeric:
+        accuracy = _rounding(bits or min(f._prec for f in floats)) if floats else None
+        digits = 2 * max(options.digits or 0, bits_to_digits(accuracy.bits if accuracy else 53))
+        for leaf in where:
+            if leaf.is_Float:
+                values[leaf], short = _read_float(leaf)
+                typed &= short
+            elif not leaf.is_Rational and leaf is not sympy.I:
+                real, imag = leaf.evalf(digits).as_real_imag()
+                values[leaf], typed = sympy.Rational(real) + sympy.I * sympy.Rational(imag), False
+
+    field, (one, x, *constants) = exact_polynomials([[1], [0, 1], *([v] for v in values.values())])
+    known = {leaf: Ratio(f, one) for leaf, f in zip([s, *values], [x, *constants])}
+    rows = [[_evaluate(c, known, label) for c, label in zip(*pair)] for pair in zip(cells, labels)]
+    return RationalData(field, rows, accuracy, typed)
+
+
+def _expression(coeffs: Any, s: sympy.Symbol) -> sympy.Expr:
+    """The polynomial with these ascending coefficients."""
+    powers = (sympy.Mul(to_sympy(c), s**k, evaluate=False) for k, c in enumerate(coeffs))
+    return sympy.Add(*powers, evaluate=False)
+
+
+def _cell(entry: Any, s: sympy.Symbol, name: str) -> tuple[sympy.Expr, int]:
+    """One entry as an expression, and the precision of its floats if SymPy cannot tell."""
+    if isinstance(entry, sympy.Expr):
+        return entry, 0
+    if isinstance(entry, Factors):
+        return entry.expression(s, name), 0
+    if isinstance(entry, Coefficients):
+        top, bottom = (read_numbers(c, name) for c in (entry.numerator, entry.denominator))
+        inverse = sympy.Pow(_expression(bottom.array, s), -1, evaluate=False)
+        return sympy.Mul(_expression(top.array, s), inverse, evaluate=False), top.precision
+    p = as_polynomial(entry, s, name=name)
+    return _expression(p.to_basis(Monomial()).coeffs, s), p.precision
+
+
+def _grid(M: Any, name: str) -> list[list[Any]]:
+    """The rows of a matrix, of a flat list (one column) or of a scalar."""
+    if isinstance(M, PolyMatrix):
+        M = [[M[i, j] for j in range(M.shape[1])] for i in range(M.shape[0])]
+    elif isinstance(M, sympy.MatrixBase):
+        M = M.tolist()
+    elif isinstance(M, np.ndarray):
+        M = np.asarray(M) if M.ndim else M.reshape(1, 1)
+    elif hasattr(M, "tolist") and not isinstance(M, np.generic):
+        return _grid(as_polymatrix(M, name=name), name)
+    elif not isinstance(M, list | tuple):
+        M = [[M]]
+    if not all(isinstance(row, list | tuple | np.ndarray) for row in M):
+        raise InputError(
+            f"{name} is a flat list, which could be a row, a column or coefficients; "
+            "pass a list of rows"
+        )
+    if not len(M) or not len(M[0]):
+        raise InputError(f"{name} is empty; a rational matrix needs a row and a column")
+    if len({len(row) for row in M}) > 1:
+        raise InputError(f"the rows of {name} have unequal lengths")
+    return [list(row) for row in M]
+
+
+def _read_state_space(system: StateSpace, s: sympy.Symbol, options: Options) -> RationalData:
+    def read(M: Any, name: str) -> Operand:
+        operand = _read_matrix(M, s, name, options)
+        if any(entry.degree > 0 for entry in entries(operand.data.rows)):
+            raise InputError(f"{name} depends on {s}, but must be constant")
+        return operand
+
+    if not np.size(system.A):
+        return read(system.D, "D").data
+    A, B, C = (read(getattr(system, name), name) for name in "ABC")
+    n, p, m = A.data.shape[0], C.data.shape[0], B.data.shape[1]
+    no_feedthrough = system.D is None or (np.isscalar(system.D) and system.D == 0)
+    D = read(sympy.zeros(p, m) if no_feedthrough else system.D, "D")
+    E = read(sympy.eye(n) if system.E is None else system.E, "E")
+    for name, M, shape in zip("ABCDE", (A, B, C, D, E), [(n, n), (n, m), (p, n), (p, m), (n, n)]):
+        if M.data.shape != shape:
+            raise InputError(f"{name} must have shape {shape}, not {M.data.shape}")
+    operands = [_read_matrix(s, s, "s", options), E, A, B, C, D]
+    how = replace(options, method=None).choose(Task("RationalMatrix", METHODS, METHODS), operands)
+    return compute(TRANSFER, operands, how, options, SINGULAR_PENCIL)[0].data
+
+
+def _read_matrix(M: Any, s: sympy.Symbol, name: str, options: Options) -> Operand:
+    if isinstance(M, PolyMatrix) and M.is_rational and all(M.shape):
+        one = flint.fmpq_poly([1])
+        return Operand(
+            RationalData(RATIONALS, [[Ratio(f, one) for f in r] for r in to_fmpq_rows(M)])
+        )
+    if isinstance(M, StateSpace):
+        return Operand(_read_state_space(M, s, options))
+    rows = enumerate(_grid(M, name))
+    pairs = [[_cell(e, s, f"{name}[{i}, {j}]") for j, e in enumerate(row)] for i, row in rows]
+    bits = min((bits for _, bits in entries(pairs) if bits), default=0)
+    cells = [[cell for cell, _ in row] for row in pairs]
+    return Operand(_read_cells(cells, s, name, options, bits))
+
+
+def _symbols(M: Any, name: str) -> Iterator[Any]:
+    """The parts of an input from which its variable can be inferred."""
+    if isinstance(M, PolyMatrix):
+        yield M
+    elif not isinstance(M, StateSpace):
+        yield from (e for e in entries(_grid(M, name)) if not isinstance(e, Coefficients | Factors))
+
+
+def read_operands(named: dict[str, Any], s: Any, options: Options) -> list[Operand]:
+    """Read the inputs of one call. They share a variable, which is inferred unless given."""
+    choose(Task("", METHODS, METHODS), Kind.EXACT, tol=options.tol, digits=options.digits)
+    if s is not None and not isinstance(s, sympy.Symbol):
+        raise InputError(f"the variable must be a SymPy Symbol, not {s!r}")
+    ready = {name: M._operand for name, M in named.items() if hasattr(M, "_operand")}
+    systems = {name: read_system(M) for name, M in named.items() if name not in ready}
+    stated = [G.variable for G in (*ready.values(), *systems.values()) if G.variable is not None]
+    variable = s if s is not None else next(iter(stated), None)
+    if variable is None:
+        variable = infer_variable(
+            [e for name, G in systems.items() for e in _symbols(G.content, name)]
+        )
+    for name, system in systems.items():
+        own = getattr(system.content, "variable", None) or system.variable or variable
+        data = _read_matrix(system.content, own or sympy.Dummy("s"), name, options).data
+        ready[name] = Operand(data, own, system.dt)
+    operands = [ready[name] for name in named]
+    if s is not None:
+        operands = [replace(G, variable=G.variable or s) for G in operands]
+        shared_labels([*operands, replace(operands[0], variable=s)])
+    return operands

@@ -1,0 +1,348 @@
+"""Poles, zeros, coprime fractions and realizations of a rational matrix with float data.
+
+All start from the minimal modal form. A right fraction follows from the first dependences among
+the columns b_j, A b_j, A^2 b_j, ..., so each column gets its own degree. Whatever is rounded for
+the caller is checked against the frequency response of the matrix.
+"""
+
+import math
+from collections import deque
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any
+
+import flint
+import numpy as np
+from flint import acb, acb_poly, arb
+
+from hybridpoly.core.errors import warn_accuracy
+from hybridpoly.exact.fields import RATIONALS
+from hybridpoly.exact.fractions import (
+    Ratio,
+    Ratios,
+    Rows,
+    clear_rows,
+    diagonal,
+    entries,
+    reduced,
+    scalar_matrix,
+)
+from hybridpoly.exact.matrices import transpose
+from hybridpoly.exact.rational_operations import PRODUCT, QUOTIENT, Operation
+from hybridpoly.exact.rational_structure import realize_fraction
+from hybridpoly.hybrid.lowest_terms import simplify
+from hybridpoly.hybrid.modal_form import (
+    Block,
+    finite_blocks,
+    infinite_part,
+    pivots,
+    sizes,
+    zeros,
+)
+from hybridpoly.hybrid.rational_balls import (
+    Accuracy,
+    ball_matrix,
+    from_balls,
+    polynomials_of,
+    ray_points,
+    root_range,
+    size,
+    solve,
+    to_balls,
+    values,
+)
+
+NEAR_AXIS = complex(0.003, 1)
+
+
+class Response:
+    """Samples of the frequency response, by which other forms of the matrix are judged."""
+
+    def __init__(self, field: Any, G: Ratios) -> None:
+        balls = ball_matrix(field, G)
+        low, high = root_range(entry.denominator for entry in entries(balls))
+        self.points = ray_points(low - 1, high + 1, NEAR_AXIS)
+        if field is not RATIONALS:
+            self.points += [point.conjugate() for point in self.points]
+        self.values = [values(balls, z) for z in self.points]
+
+    def error(self, other: Callable[[acb], np.ndarray]) -> float:
+        """The largest error of `other`, relative to the largest entry at the same frequency."""
+        worst = 0.0
+        for z, true in zip(self.points, self.values):
+            try:
+                error = max(sizes(other(z) - true).flat)
+            except ZeroDivisionError:
+                return math.inf
+            if not error.is_zero():
+                worst = max(worst, float(error / max(sizes(true).flat)))
+        return worst
+
+
+def rounded(balls: Any, bits: int) -> np.ndarray:
+    """An array of balls with midpoints of this many bits."""
+    with flint.ctx.workprec(bits):
+        return np.frompyfunc(lambda z: (+acb(z)).mid(), 1, 1)(np.array(balls, dtype=object))
+
+
+def rounded_polynomial(field: Any, f: Any, bits: int) -> acb_poly:
+    """An exact polynomial with its coefficients rounded."""
+    return acb_poly(list(rounded(to_balls(field, f).coeffs(), bits)))
+
+
+def entry_bits(field: Any, G: Ratios, accuracy: Accuracy, goal: float) -> int:
+    """The precision that the coefficients of the entries need to keep the response within goal."""
+    with accuracy.working(max(f.degree() for f in polynomials_of(G))):
+        response, bits = Response(field, G), accuracy.bits
+        while bits < flint.ctx.prec // 2:
+            near = [[Ratio(*(rounded_polynomial(field, f, bits) for f in e)) for e in r] for r in G]
+            if response.error(lambda z, near=near: values(near, z)) <= goal:  # type: ignore[misc]
+                break
+            bits += accuracy.bits
+        return bits
+
+
+def _block_diagonal(matrices: list[np.ndarray]) -> np.ndarray:
+    result, start = zeros(*[sum(map(len, matrices))] * 2), 0
+    for M in matrices:
+        result[start : start + len(M), start : start + len(M)] = M
+        start += len(M)
+    return result
+
+
+def _first_dependences(blocks: list[Block], threshold: arb) -> list[acb_poly] | None:
+    """For each input, the least w with sum_j w_j(A) b_j = 0. None if a state is out of reach.
+
+    This is the Hessenberg process with pivoting. Vectors are held as polynomials so that FLINT
+    does the loops; in w, the coefficient of s^k for input j is at k * inputs + j.
+    """
+    B = np.vstack([block.B for block in blocks])
+    n, m = B.shape
+    ends = np.cumsum([len(block.A) for block in blocks])
+    basis: list[tuple[int, acb_poly, acb_poly]] = []
+    found: dict[int, acb_poly] = {}
+    queue = deque((j, B[:, j], acb_poly([1]).left_shift(j)) for j in range(m))
+    while queue:
+        j, start, w = queue.popleft()
+        v = acb_poly(list(start))
+        for known in found.values():
+            w -= known * w[known.degree()].mid()
+        for pivot, earlier, its_w in basis:
+            factor = v[pivot].mid()
+            if not factor.is_zero():
+                v, w = v - earlier * factor, w - its_w * factor
+        rest = np.array([v[k].mid() for k in range(n)], dtype=object)
+        rest[[pivot for pivot, _, _ in basis]] = acb(0)
+        pivot = int(np.argmax(sizes(rest)))
+        independent = size(rest[pivot]) > size(threshold * max(sizes(start)))
+        scale = rest[pivot] if independent else w[w.degree()].mid()
+        w = acb_poly([(c.mid() / scale).mid() for c in w.coeffs()])
+        if independent:
+            rest = rounded(rest / scale, flint.ctx.prec)
+            basis.append((pivot, acb_poly(list(rest)), w))
+            parts = [block.A @ part for block, part in zip(blocks, np.split(rest, ends[:-1]))]
+            queue.append((j, np.concatenate(parts), w.left_shift(m)))
+        else:
+            found[j] = w
+    return [found[j] for j in range(m)] if len(basis) == n else None
+
+
+class FloatStructure:
+    """The structure of one matrix. Use it inside `with structure.working():`."""
+
+    def __init__(self, field: Any, G: Ratios, accuracy: Accuracy) -> None:
+        self.field, self.G, self.accuracy = field, G, accuracy
+
+    def working(self) -> Any:
+        """The context that sets the working precision."""
+        return self.accuracy.working(max(f.degree() for f in polynomials_of(self.G)))
+
+    @cached_property
+    def blocks(self) -> list[Block]:
+        return finite_blocks(self.field, self.G, self.accuracy)
+
+    @cached_property
+    def response(self) -> Response:
+        return Response(self.field, self.G)
+
+    def poles(self) -> list[acb]:
+        """The finite poles, repeated by multiplicity."""
+        return [pole for block in self.blocks for pole in block.poles]
+
+    def mcmillan_degree(self) -> int:
+        """The number of poles, those at infinity included."""
+        return len(self.poles()) + infinite_part(self.field, self.G, self.accuracy)[0]
+
+    def zeros(self) -> list[acb]:
+        """The finite zeros: the poles of the inverse, or those that two random squarings share."""
+        samples = [values(ball_matrix(self.field, self.G), z) for z in self._generic_points()]
+        rank = max(len(pivots(M, sizes(M * 16 * self.accuracy.noise), 0)[0]) for M in samples)
+        if not rank:
+            return []
+        if rank == len(self.G) == len(self.G[0]):
+            return self._inverse_poles(self.G)
+        first, second = (self._inverse_poles(self._squared(rank, samples[1], k)) for k in range(2))
+        shared = []
+        for zero in first:
+            gaps = [size(zero - other) for other in second]
+            if gaps and min(gaps) <= size(self.accuracy.suspicion * zero / 16):
+                shared.append(zero)
+                second.pop(gaps.index(min(gaps)))
+        return shared
+
+    def _generic_points(self) -> list[acb]:
+        return ray_points(*root_range(polynomials_of(ball_matrix(self.field, self.G))))[::3]
+
+    def _apply(self, operation: Operation, *operands: Ratios) -> Ratios:
+        result = reduced(operation.define(self.field, *operands))
+        return simplify(self.field, operation, list(operands), result, self.accuracy)[0]
+
+    def _inverse_poles(self, G: Ratios) -> list[acb]:
+        inverse = self._apply(QUOTIENT, G, scalar_matrix(self.field, len(G)))
+        structure = FloatStructure(self.field, inverse, self.accuracy)
+        with structure.working():
+            return structure.poles()
+
+    def _squared(self, rank: int, sample: np.ndarray, seed: int) -> Ratios:
+        """L G R of full rank, for random L and R that give all rows and columns a like weight."""
+        random, G, one = np.random.default_rng(seed), self.G, self.field.polynomial([1])
+        for _ in range(2):
+            if len(G) > rank:
+                weights = [0 if top.is_zero() else 1 / top for top in sizes(sample).max(axis=1)]
+                mixing = random.uniform(-1, 1, (rank, len(G))).astype(object) * weights
+                L = [[Ratio(from_balls(self.field, [c], 24), one) for c in row] for row in mixing]
+                G, sample = self._apply(PRODUCT, L, G), mixing @ sample
+            G, sample = transpose(G), sample.T
+        return G
+
+    def _chopped(self, column: list[acb_poly]) -> list[Any]:
+        """Exact polynomials, less the terms that are only errors of the working precision."""
+        bits, radii = flint.ctx.prec // 2, [size(self.response.points[k]) for k in (0, -1)]
+        terms = [
+            [np.array([size(c * r**k) for k, c in enumerate(f.coeffs())]) for f in column]
+            for r in radii
+        ]
+        floors = [size(max(entries(at), default=arb(0)) / arb(2) ** bits) for at in terms]
+        return [
+            from_balls(
+                self.field,
+                [
+                    c if any(at[i][k] > floor for at, floor in zip(terms, floors)) else 0
+                    for k, c in enumerate(f.coeffs())
+                ],
+                flint.ctx.prec,
+            )
+            for i, f in enumerate(column)
+        ]
+
+    def _fraction_for(self, packed: list[acb_poly]) -> tuple[Rows, Rows]:
+        """W from the dependences, and V as the polynomial part of G W."""
+        m, G = len(packed), ball_matrix(self.field, self.G)
+        W = [self._chopped([acb_poly(w.coeffs()[i::m]) for i in range(m)]) for w in packed]
+        V = []
+        for column in W:
+            balls = [to_balls(self.field, f) for f in column]
+            products = [sum(top * f // bottom for (top, bottom), f in zip(row, balls)) for row in G]
+            V.append(self._chopped(products))
+        return transpose(W), transpose(V)
+
+    def _fraction_error(self, fraction: tuple[Rows, Rows], bits: int) -> float:
+        W, V = ([[rounded_polynomial(self.field, f, bits) for f in r] for r in M] for M in fraction)
+
+        def at(z: acb) -> np.ndarray:
+            columns = (np.array([[f(z) for f in r] for r in M], dtype=object).T for M in (W, V))
+            return solve(*columns).T
+
+        return self.response.error(at)
+
+    @cached_property
+    def _fraction(self) -> tuple[tuple[Rows, Rows], float]:
+        d, columns = clear_rows(transpose(self.G))
+        if sum(f.degree() for f in d) == len(self.poles()):
+            return (diagonal(d), transpose(columns)), 0.0
+        trials = []
+        exactly = arb(2) ** (-flint.ctx.prec // 2)
+        for threshold in (self.accuracy.suspicion, self.accuracy.noise, exactly, arb(0)):
+            if packed := _first_dependences(self.blocks, threshold):
+                fraction = self._fraction_for(packed)
+                trials.append((fraction, self._fraction_error(fraction, flint.ctx.prec)))
+                if trials[-1][1] <= self._allowed():
+                    break
+        least = min(error for _, error in trials)
+        return next(trial for trial in trials if trial[1] <= max(10 * least, self._allowed()))
+
+    def _allowed(self) -> float:
+        return max(self.accuracy.goal, 100 * self.accuracy.tol)
+
+    def _report(self, what: str, error: float) -> None:
+        if error > 10 * self._allowed():
+            warn_accuracy(
+                f"the {what} is off by a relative {error:.1e} in frequency response, since the "
+                "data fix the poles poorly; a smaller tol= keeps more of them, and follows the "
+                "data more closely"
+            )
+
+    def right_fraction(self) -> tuple[Rows, Rows, int]:
+        """Coprime W and V with G = V W^-1, and the precision that their coefficients need."""
+        fraction, error = self._fraction
+        self._report("fraction", error)
+        bits = self.accuracy.bits
+        while self._fraction_error(fraction, bits) > max(self.accuracy.goal, 2 * error):
+            if bits > flint.ctx.prec:
+                break
+            bits += self.accuracy.bits
+        return *fraction, bits
+
+    def _controller_block(self) -> Block:
+        W, V = self._fraction[0]
+        degrees = [W[j][j].degree() for j in range(len(W))]
+        polynomial = [[top // bottom for top, bottom in row] for row in self.G]
+        strict = [
+            [
+                (f - sum(P * W[k][j] for k, P in enumerate(polynomial[i]))).truncate(degrees[j])
+                for j, f in enumerate(row)
+            ]
+            for i, row in enumerate(V)
+        ]
+        balls = np.frompyfunc(self.field.ball, 1, 1)
+        A, B, C = map(balls, realize_fraction(self.field, W, strict)[:3])
+        return Block(A, B, C, [])
+
+    def _realization_error(
+        self, blocks: list[Block], infinite: list[np.ndarray], bits: int
+    ) -> float:
+        parts = [[rounded(M, bits) for M in (b.A, b.B, b.C, np.eye(len(b.A)))] for b in blocks]
+        A, B, C, D, E = (rounded(M, bits) for M in infinite)
+        parts += [[A, B, C, E]] if len(A) else []
+        return self.response.error(
+            lambda z: sum((C @ solve(E * z - A, B) for A, B, C, E in parts), D)
+        )
+
+    def realization(self) -> tuple[list[np.ndarray], int]:
+        """A, B, C, D and, if improper, E; and the precision that they need.
+
+        The modal form loses digits when its terms cancel. The controller form is tried then.
+        """
+        infinite = infinite_part(self.field, self.G, self.accuracy)[1]
+        blocks, bits = self.blocks, self.accuracy.bits
+        error = self._realization_error(blocks, infinite, bits)
+        if blocks and error > self.accuracy.goal / 1000:
+            other = [self._controller_block()]
+            if (its_error := self._realization_error(other, infinite, bits)) < error:
+                blocks, error = other, its_error
+        if error > self.accuracy.goal:
+            least = self._realization_error(blocks, infinite, flint.ctx.prec)
+            while error > max(self.accuracy.goal, 2 * least) and bits < flint.ctx.prec:
+                bits += self.accuracy.bits
+                error = self._realization_error(blocks, infinite, bits)
+            self._report("realization", error)
+        A, B, C, D, E = infinite
+        matrices = [
+            _block_diagonal([*(block.A for block in blocks), A]),
+            np.vstack([*(block.B for block in blocks), B]),
+            np.hstack([*(block.C for block in blocks), C]),
+            D,
+        ]
+        if len(E):
+            matrices.append(_block_diagonal([rounded(np.eye(len(self.poles())), bits), E]))
+        return matrices, bits

@@ -1,0 +1,202 @@
+"""What a `RationalMatrix` holds, and how an operation runs on either path.
+
+Both paths do the operation exactly. The numeric one then removes the traces of rounding in the
+operands, so that its results are in lowest terms too.
+"""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import sympy
+
+from hybridpoly.core.decimals import read_decimal
+from hybridpoly.core.errors import InputError
+from hybridpoly.core.how import Kind
+from hybridpoly.core.scalars import to_ball
+from hybridpoly.exact.algebraic import NumberField
+from hybridpoly.exact.fields import RATIONALS
+from hybridpoly.exact.fraction_recovery import recover
+from hybridpoly.exact.fractions import Ratio, Ratios, entries, reduced
+from hybridpoly.exact.matrices import transpose
+from hybridpoly.exact.number_field import read_polynomials
+from hybridpoly.exact.parameter_ring import ParameterRing
+from hybridpoly.exact.rational_operations import Operation
+from hybridpoly.hybrid.lowest_terms import simplify
+from hybridpoly.hybrid.rational_balls import (
+    Accuracy,
+    from_balls,
+    gaussian_field,
+    polynomials_of,
+    to_balls,
+    to_numbers,
+)
+
+METHODS = ("definition", "entrywise", "matrix")
+
+
+@dataclass(frozen=True)
+class RationalData:
+    """Entries over a field. With an `accuracy` they stand for floats.
+
+    `typed` says that these floats were all short decimals, and that the entries follow from those
+    decimals exactly.
+    """
+
+    field: Any
+    rows: Ratios
+    accuracy: Accuracy | None = None
+    typed: bool = True
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return len(self.rows), len(self.rows[0])
+
+    @property
+    def parameters(self) -> tuple[sympy.Expr, ...]:
+        return self.field.parameters if isinstance(self.field, ParameterRing) else ()
+
+    @property
+    def kind(self) -> Kind:
+        if any(parameter.is_Symbol for parameter in self.parameters):
+            return Kind.SYMBOLIC
+        return Kind.FLOAT if self.accuracy else Kind.EXACT
+
+    @property
+    def is_proper(self) -> bool:
+        return all(entry.is_proper for entry in entries(self.rows))
+
+    def with_rows(self, rows: Ratios) -> "RationalData":
+        """Other entries of the same kind."""
+        return replace(self, rows=rows)
+
+    def transposed(self) -> "RationalData":
+        """The transpose."""
+        return self.with_rows(transpose(self.rows))
+
+    def coefficient_lists(self) -> list[list[sympy.Expr]]:
+        """The exact coefficients of each numerator and denominator in turn."""
+        return [self.field.coefficients(f) for f in polynomials_of(self.rows)]
+
+    def __reduce__(self) -> tuple[Callable[..., "RationalData"], tuple[Any, ...]]:
+        return from_coefficients, (self.coefficient_lists(), self.shape, self.accuracy, self.typed)
+
+
+def exact_polynomials(lists: Sequence[Sequence[Any]]) -> tuple[Any, list[Any]]:
+    """One field, or ring of parameters, for these exact coefficients, and the polynomials."""
+    irrational = [c for c in entries(lists) if isinstance(c, sympy.Expr) and not c.is_Rational]
+    parameters = {symbol for c in irrational for symbol in c.free_symbols}
+    parameters |= {sympy.pi for c in irrational if _has_bare_pi(c)}
+    if not parameters:
+        return read_polynomials(lists)
+    ring = ParameterRing(tuple(sorted(parameters, key=sympy.default_sort_key)))
+    for c in irrational:
+        if (
+            not c.is_polynomial(*parameters)
+            or not sympy.Poly(c, *parameters).domain.is_QQ
+            and (not sympy.Poly(c, *parameters).domain.is_ZZ)
+        ):
+            raise InputError(
+                f"{c} cannot be used beside {', '.join(map(str, ring.parameters))}: a rational "
+                "matrix must be rational in its parameters, with rational coefficients; put a "
+                "symbol in its place"
+            )
+    return ring, [ring.polynomial(coeffs) for coeffs in lists]
+
+
+def _has_bare_pi(number: sympy.Expr) -> bool:
+    if number.is_Add or number.is_Mul or number.is_Pow:
+        return any(map(_has_bare_pi, number.args))
+    return number is sympy.pi
+
+
+def _arrange(polynomials: Iterable[Any], shape: tuple[int, int]) -> Ratios:
+    stream = iter(polynomials)
+    return [[Ratio(next(stream), next(stream)) for _ in range(shape[1])] for _ in range(shape[0])]
+
+
+def from_coefficients(
+    lists: Sequence[Sequence[Any]],
+    shape: tuple[int, int],
+    accuracy: Accuracy | None = None,
+    typed: bool = True,
+) -> RationalData:
+    """The inverse of `RationalData.coefficient_lists`."""
+    field, polynomials = exact_polynomials(lists)
+    return RationalData(field, _arrange(polynomials, shape), accuracy, typed)
+
+
+def _in_least_field(data: RationalData) -> RationalData:
+    """Drop the parameters that have cancelled, and a number field that is no longer needed."""
+    polynomials = polynomials_of(data.rows)
+    if isinstance(data.field, NumberField) and not any(any(f.parts[1:]) for f in polynomials):
+        rows = _arrange((f.parts[0] for f in polynomials), data.shape)
+        return replace(data, field=RATIONALS, rows=rows)
+    if data.parameters and not all(
+        any(f.terms.degrees()[k + 1] > 0 for f in polynomials) for k in range(len(data.parameters))
+    ):
+        return from_coefficients(data.coefficient_lists(), data.shape)
+    return data
+
+
+def to_exact(data: RationalData) -> RationalData:
+    """Read the floats as decimals. This warns if they look computed."""
+    if data.accuracy is None or data.typed:
+        return replace(data, accuracy=None)
+    with data.accuracy.working(0):
+        lists = [
+            to_numbers(to_balls(data.field, f).coeffs(), data.accuracy.bits, real=False).tolist()
+            for f in polynomials_of(data.rows)
+        ]
+    exact = from_coefficients([[decimal_of(c) for c in coeffs] for coeffs in lists], data.shape)
+    return exact.with_rows(reduced(exact.rows))
+
+
+def decimal_of(number: Any) -> sympy.Expr:
+    """A real or complex float as the decimal that it prints as."""
+    return read_decimal(number.real) + sympy.I * read_decimal(number.imag)
+
+
+def to_numeric(data: RationalData, accuracy: Accuracy) -> RationalData:
+    """Round the coefficients that are not rational or Gaussian rational."""
+    if data.field in (RATIONALS, gaussian_field()[0]):
+        return replace(data, accuracy=accuracy)
+    field = gaussian_field()[0]
+    with accuracy.working(0):
+        polynomials = [
+            from_balls(field, map(to_ball, coeffs), 2 * accuracy.bits)
+            for coeffs in data.coefficient_lists()
+        ]
+    return _in_least_field(RationalData(field, _arrange(polynomials, data.shape), accuracy, False))
+
+
+def _in_one_field(operands: list[RationalData]) -> tuple[Any, list[Ratios]]:
+    if all(data.field == operands[0].field for data in operands):
+        return operands[0].field, [data.rows for data in operands]
+    field, polynomials = exact_polynomials([c for G in operands for c in G.coefficient_lists()])
+    stream = iter(polynomials)
+    return field, [_arrange(stream, data.shape) for data in operands]
+
+
+def apply(
+    operation: Operation, operands: list[RationalData], method: str, accuracy: Accuracy | None
+) -> tuple[RationalData, float]:
+    """The result in lowest terms and its backward error: numeric with an accuracy, else exact.
+
+    Raises ZeroDivisionError if the operation inverts a singular matrix.
+    """
+    operands = [to_numeric(G, accuracy) if accuracy else to_exact(G) for G in operands]
+    field, matrices = _in_one_field(operands)
+    if method == "definition":
+        exact = reduced(operation.define(field, *matrices))
+    else:
+        exact = recover(field, operation, matrices, whole=method == "matrix")
+    rows, error = simplify(field, operation, matrices, exact, accuracy) if accuracy else (exact, 0)
+    typed = all(G.typed for G in operands) and rows == exact
+    return _in_least_field(RationalData(field, rows, accuracy, typed)), float(error)
+
+
+def same_entries(G: RationalData, H: RationalData) -> bool:
+    """Whether two matrices of one shape hold exactly the same functions."""
+    _, (first, second) = _in_one_field([G, H])
+    return reduced(first) == reduced(second)

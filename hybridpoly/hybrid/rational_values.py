@@ -1,0 +1,94 @@
+"""The values of a rational matrix at points.
+
+Float points are done by Horner's rule in float64, with its running error bound. Where the bound is
+too large, as it is near lightly damped poles of a high degree, ball arithmetic takes over.
+"""
+
+from typing import Any
+
+import flint
+import numpy as np
+import sympy
+from numpy.polynomial.polynomial import polyval
+
+from hybridpoly.core.errors import InputError
+from hybridpoly.core.polynomial import Polynomial
+from hybridpoly.core.scalars import is_zero, to_ball
+from hybridpoly.exact.fields import RATIONALS
+from hybridpoly.exact.fractions import Ratio, entries
+from hybridpoly.hybrid.rational_balls import to_balls, to_numbers
+from hybridpoly.hybrid.rational_data import RationalData, exact_polynomials
+
+MAX_CONDITION = 1000  # float64 is kept where it loses at most three digits
+MAX_DOUBLINGS = 8
+
+
+def _pole(point: Any) -> InputError:
+    return InputError(f"{point} is a pole of the matrix, so it has no value there")
+
+
+def exact_value(data: RationalData, point: Any) -> sympy.Matrix:
+    """The value of an exact matrix at an exact number or an expression."""
+    lists, point = data.coefficient_lists(), sympy.sympify(point, strict=True)
+    algebraic = not data.parameters and point.is_algebraic and not point.free_symbols
+    if algebraic:
+        field, (constant, *polynomials) = exact_polynomials([[point], *lists])
+        found = [f(constant[0]) for f in polynomials]
+        if not all(found[1::2]):
+            raise _pole(point)
+        cells = [field.to_sympy(top / bottom) for top, bottom in zip(found[::2], found[1::2])]
+    else:
+        found = [Polynomial(coeffs or [0])(point) for coeffs in lists]
+        if any(map(is_zero, found[1::2])):
+            raise _pole(point)
+        cells = [top / bottom for top, bottom in zip(found[::2], found[1::2])]
+    return sympy.Matrix(*data.shape, cells)
+
+
+def _horner(field: Any, f: Any, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The values in float64, and whether each can be trusted."""
+    with flint.ctx.workprec(64):
+        coeffs = to_numbers(to_balls(field, f).coeffs() or [flint.acb(0)], 53, field is RATIONALS)
+    if coeffs.dtype == object:
+        return np.ones(len(points)), np.zeros(len(points), dtype=bool)
+    found, bound = polyval(points, coeffs), polyval(abs(points), abs(coeffs))
+    in_range = (bound > 1e-150) & (bound < 1e150)
+    return found, (in_range & (bound <= MAX_CONDITION * abs(found))) | (not f)
+
+
+def _ball_values(field: Any, entry: Ratio, points: np.ndarray, bits: int) -> np.ndarray:
+    found, pending = np.empty(len(points), dtype=object), list(range(len(points)))
+    for doubling in range(MAX_DOUBLINGS):
+        with flint.ctx.workprec((2 * bits + 2 * entry.degree) << doubling):
+            top, bottom = (to_balls(field, f) for f in entry)
+            for k in pending:
+                z = flint.acb(to_ball(points[k]))
+                found[k] = top(z) / bottom(z)
+        pending = [k for k in pending if found[k].rel_accuracy_bits() < bits]
+        if not pending:
+            break
+    for k in pending:
+        if not found[k].is_finite():
+            raise _pole(points[k])
+        found[k] = flint.acb(0) if found[k].contains(0) else found[k]
+    return found
+
+
+def float_values(data: RationalData, points: np.ndarray, bits: int) -> np.ndarray:
+    """An array of shape `points.shape + data.shape`, real if the data and the points are."""
+    field, flat = data.field, points.ravel()
+    with flint.ctx.workprec(64):
+        balls = [to_ball(z) for z in flat] if flat.dtype == object else []
+    real = field is RATIONALS and flat.dtype != complex and all(z.imag.is_zero() for z in balls)
+    columns = []
+    for entry in entries(data.rows):
+        found, trusted = np.zeros(len(flat), float if real else complex), np.zeros(len(flat), bool)
+        if bits <= 53 and flat.dtype != object:
+            with np.errstate(all="ignore"):
+                (top, good), (bottom, also) = (_horner(field, f, flat) for f in entry)
+                found[:], trusted = top / bottom, good & also
+        precise = to_numbers(_ball_values(field, entry, flat[~trusted], bits), bits, real)
+        found = found.astype(precise.dtype)
+        found[~trusted] = precise
+        columns.append(found)
+    return np.stack(columns, axis=-1).reshape(points.shape + data.shape)
