@@ -116,14 +116,6 @@ def read_system(system: Any) -> System:
     return System(system)
 
 
-def check_form(form: str) -> None:
-    """Refuse an unknown form of system."""
-    if form not in ("tf", "ss"):
-        raise InputError(
-            f"form must be 'tf' (transfer function) or 'ss' (state space), not {form!r}"
-        )
-
-
 def write_sympy(system: Any, s: sympy.Symbol) -> Any:
     """A `StateSpace` from a realization, else transfer functions from pairs of expressions."""
     from sympy.physics import control

@@ -296,7 +296,8 @@ def read_operands(named: dict[str, Any], s: Any, options: Options) -> list[Opera
     choose(Task("", METHODS, METHODS), Kind.EXACT, tol=options.tol, digits=options.digits)
     if s is not None and not isinstance(s, sympy.Symbol):
         raise InputError(f"the variable must be a SymPy Symbol, not {s!r}")
-    ready = {name: M._operand for name, M in named.items() if hasattr(M, "_operand")}
+    held = {name: getattr(M, "_operand", None) for name, M in named.items()}
+    ready = {name: G for name, G in held.items() if isinstance(G, Operand)}
     systems = {name: read_system(M) for name, M in named.items() if name not in ready}
     stated = [G.variable for G in (*ready.values(), *systems.values()) if G.variable is not None]
     variable = s if s is not None else next(iter(stated), None)

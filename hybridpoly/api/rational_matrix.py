@@ -444,27 +444,28 @@ class RationalMatrix:
         options = Options(path, None, tol, digits)
         return self._structure("realization", options, output.Structure.realization)
 
-    def _state_space(self, target: str) -> Realization:
-        if not self.is_proper:
+    def _check_form(self, form: str, target: str) -> None:
+        if form not in ("tf", "ss"):
             raise InputError(
-                f"a state-space system of {target} cannot be improper; use realization()"
+                f"form must be 'tf' (transfer function) or 'ss' (state space), not {form!r}"
             )
-        return self.realization()
+        if form == "ss" and not self.is_proper:
+            raise InputError(f"a state space of {target} cannot be improper; use realization()")
 
     def _float_system(self, form: str, target: str) -> Any:
-        systems.check_form(form)
+        self._check_form(form, target)
         data = output.real_floats(self._operand.data, target)
         if form == "tf":
             return output.descending_pairs(data)
-        return output.float_realization(self._state_space(target), data)
+        return output.float_realization(data, self.variable)
 
     def to_sympy_control(self, form: str = "tf") -> Any:
         """A `TransferFunction` or `TransferFunctionMatrix`; a `StateSpace` for ``form="ss"``."""
-        systems.check_form(form)
+        self._check_form(form, "SymPy")
         if self.dt:
             raise InputError("sympy.physics.control has continuous time only; use as_expr()")
         if form == "ss":
-            return systems.write_sympy(self._state_space("SymPy"), self.variable)
+            return systems.write_sympy(self.realization(), self.variable)
         data = self._operand.data
         pairs = output.expression_pairs(data, self.variable, output.needed_bits(data, 0.01))
         return systems.write_sympy(pairs, self.variable)

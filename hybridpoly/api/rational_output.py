@@ -18,7 +18,7 @@ from hybridpoly.exact.fields import RATIONALS
 from hybridpoly.exact.fractions import Rows, entries
 from hybridpoly.exact.matrices import transpose
 from hybridpoly.hybrid.algebraic_roots import algebraic_roots
-from hybridpoly.hybrid.float_structure import FloatStructure, Response, entry_bits, rounded
+from hybridpoly.hybrid.float_structure import FloatStructure, entry_bits
 from hybridpoly.hybrid.rational_balls import Accuracy, to_balls, to_numbers
 from hybridpoly.hybrid.rational_data import RationalData, to_exact, to_numeric
 from hybridpoly.hybrid.rational_values import exact_value, float_values
@@ -137,15 +137,14 @@ def descending_pairs(data: RationalData) -> Rows:
     ]
 
 
-def float_realization(realization: Realization, data: RationalData) -> Realization:
-    """A realization of this matrix in float64."""
-    A, B, C, D = (float_array(M) for M in realization)
-    result = Realization(A, B, C, D)
-    with Accuracy(53, 0).working(len(A)):
-        error = Response(data.field, data.rows).error(lambda z: rounded(result(complex(z)), 53))
-    if error > EXPORT_GOAL:
-        warn_accuracy(f"in float64 the frequency response is off by a relative {error:.1e}")
-    return result
+def float_realization(data: RationalData, s: sympy.Symbol) -> Realization:
+    """A minimal realization in float64, of a proper matrix from `real_floats`."""
+    how = How("numeric", "modal", "the other package holds floats")
+    matrices = list(Structure(data, s, how, data.accuracy or Accuracy(53, 0)).realization())
+    if matrices[0].dtype == object:
+        warn_accuracy("float64 does not hold the frequency response to 1e-10; see realization()")
+    A, B, C, D = map(float_array, matrices)
+    return Realization(A, B, C, D)
 
 
 def float_array(numbers: Any) -> np.ndarray:

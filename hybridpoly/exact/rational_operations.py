@@ -40,8 +40,8 @@ def _largest_degrees(*operands: Ratios) -> int:
 class Operation:
     """An operation. Both forms raise ZeroDivisionError where they would invert a singular matrix.
 
-    `define(field, *operands)` gives unreduced entries, `at(solve, *values)` gives an array of values,
-    and `degree_bound(*operands)` bounds the degree of every entry of the result.
+    `define(field, *operands)` gives unreduced entries, and `at(solve, *values)` an array of values.
+    `degree_bound(*operands)` bounds the degree of every entry of the result.
     """
 
     define: Callable[..., Ratios]

@@ -24,21 +24,18 @@ from hybridpoly.exact.fractions import (
     clear_rows,
     diagonal,
     entries,
-    reduced,
-    scalar_matrix,
 )
 from hybridpoly.exact.matrices import transpose
-from hybridpoly.exact.rational_operations import PRODUCT, QUOTIENT, Operation
 from hybridpoly.exact.rational_structure import realize_fraction
-from hybridpoly.hybrid.lowest_terms import simplify
+from hybridpoly.hybrid.float_zeros import transmission_zeros
 from hybridpoly.hybrid.modal_form import (
     Block,
     finite_blocks,
     infinite_part,
-    pivots,
     sizes,
     zeros,
 )
+from hybridpoly.hybrid.near_division import near_quotient
 from hybridpoly.hybrid.rational_balls import (
     Accuracy,
     ball_matrix,
@@ -48,6 +45,7 @@ from hybridpoly.hybrid.rational_balls import (
     root_range,
     size,
     solve,
+    term_sizes,
     to_balls,
     values,
 )
@@ -174,46 +172,12 @@ class FloatStructure:
         return len(self.poles()) + infinite_part(self.field, self.G, self.accuracy)[0]
 
     def zeros(self) -> list[acb]:
-        """The finite zeros: the poles of the inverse, or those that two random squarings share."""
-        samples = [values(ball_matrix(self.field, self.G), z) for z in self._generic_points()]
-        rank = max(len(pivots(M, sizes(M * 16 * self.accuracy.noise), 0)[0]) for M in samples)
-        if not rank:
-            return []
-        if rank == len(self.G) == len(self.G[0]):
-            return self._inverse_poles(self.G)
-        first, second = (self._inverse_poles(self._squared(rank, samples[1], k)) for k in range(2))
-        shared = []
-        for zero in first:
-            gaps = [size(zero - other) for other in second]
-            if gaps and min(gaps) <= size(self.accuracy.suspicion * zero / 16):
-                shared.append(zero)
-                second.pop(gaps.index(min(gaps)))
-        return shared
-
-    def _generic_points(self) -> list[acb]:
-        return ray_points(*root_range(polynomials_of(ball_matrix(self.field, self.G))))[::3]
-
-    def _apply(self, operation: Operation, *operands: Ratios) -> Ratios:
-        result = reduced(operation.define(self.field, *operands))
-        return simplify(self.field, operation, list(operands), result, self.accuracy)[0]
-
-    def _inverse_poles(self, G: Ratios) -> list[acb]:
-        inverse = self._apply(QUOTIENT, G, scalar_matrix(self.field, len(G)))
-        structure = FloatStructure(self.field, inverse, self.accuracy)
-        with structure.working():
-            return structure.poles()
-
-    def _squared(self, rank: int, sample: np.ndarray, seed: int) -> Ratios:
-        """L G R of full rank, for random L and R that give all rows and columns a like weight."""
-        random, G, one = np.random.default_rng(seed), self.G, self.field.polynomial([1])
-        for _ in range(2):
-            if len(G) > rank:
-                weights = [0 if top.is_zero() else 1 / top for top in sizes(sample).max(axis=1)]
-                mixing = random.uniform(-1, 1, (rank, len(G))).astype(object) * weights
-                L = [[Ratio(from_balls(self.field, [c], 24), one) for c in row] for row in mixing]
-                G, sample = self._apply(PRODUCT, L, G), mixing @ sample
-            G, sample = transpose(G), sample.T
-        return G
+        """The finite transmission zeros, repeated by multiplicity."""
+        # A determinant has the degree of all the poles together, and needs them more precisely.
+        degree = max(len(self.poles()), *(f.degree() for f in polynomials_of(self.G)))
+        with self.accuracy.working(degree):
+            poles = FloatStructure(self.field, self.G, self.accuracy).poles()
+            return transmission_zeros(self.field, self.G, poles, self.accuracy)
 
     def _chopped(self, column: list[acb_poly]) -> list[Any]:
         """Exact polynomials, less the terms that are only errors of the working precision."""
@@ -236,14 +200,17 @@ class FloatStructure:
         ]
 
     def _fraction_for(self, packed: list[acb_poly]) -> tuple[Rows, Rows]:
-        """W from the dependences, and V as the polynomial part of G W."""
-        m, G = len(packed), ball_matrix(self.field, self.G)
+        """W from the dependences, and V = G W without the remainders that rounding leaves."""
+        m, field = len(packed), self.field
         W = [self._chopped([acb_poly(w.coeffs()[i::m]) for i in range(m)]) for w in packed]
-        V = []
-        for column in W:
-            balls = [to_balls(self.field, f) for f in column]
-            products = [sum(top * f // bottom for (top, bottom), f in zip(row, balls)) for row in G]
-            V.append(self._chopped(products))
+        d, N = clear_rows(self.G)
+
+        def entry(i: int, column: list[Any]) -> acb_poly:
+            pairs = [(to_balls(field, f), to_balls(field, g)) for f, g in zip(N[i], column)]
+            bound = sum(term_sizes(f) * term_sizes(g) for f, g in pairs)
+            return near_quotient(sum(f * g for f, g in pairs), to_balls(field, d[i]), bound)
+
+        V = [self._chopped([entry(i, column) for i in range(len(N))]) for column in W]
         return transpose(W), transpose(V)
 
     def _fraction_error(self, fraction: tuple[Rows, Rows], bits: int) -> float:

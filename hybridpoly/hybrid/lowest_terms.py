@@ -8,6 +8,7 @@ the result no more than that did. A distance between coefficients alone would no
 of a few well-determined denominators is already within rounding error of many false factors.
 """
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -16,9 +17,12 @@ from flint import acb, acb_mat, acb_poly, arb
 from hybridpoly.exact.fields import RATIONALS
 from hybridpoly.exact.fractions import Ratio, Ratios, lowest_terms
 from hybridpoly.exact.rational_operations import Operation
+from hybridpoly.hybrid.near_division import midpoints, near_cofactors
 from hybridpoly.hybrid.rational_balls import (
+    RAY,
     Accuracy,
     Cluster,
+    Root,
     ball_matrix,
     clusters,
     find_roots,
@@ -33,7 +37,7 @@ from hybridpoly.hybrid.rational_balls import (
     values,
 )
 
-MAX_NEWTON_STEPS = 12
+Threshold = Callable[[acb], arb]
 
 
 class Noise:
@@ -98,14 +102,20 @@ class Entry:
     def _balls(self, ratio: Ratio) -> Ratio:
         return Ratio(*(to_balls(self.field, f) for f in ratio))
 
+    def _noise_at(self, z: acb, true: acb) -> arb:
+        return size(self.noise.perturbed_at(z)[self.index] - true) + self.noise.tol * size(true)
+
+    def relative_noise(self, z: acb) -> arb:
+        """The uncertainty of the value at a point, relative to that value."""
+        true = value(self.original, z)
+        return size(self._noise_at(z, true) / size(true))
+
     def offer(self, trial: Ratio, near: tuple[acb, ...] = ()) -> bool:
         """Take `trial` in place of the entry if the noise covers the difference everywhere."""
         balls, worst = self._balls(trial), 0.0
         for z in (*near, *self.noise.points):
             true = value(self.original, z)
-            noise = size(self.noise.perturbed_at(z)[self.index] - true) + self.noise.tol * size(
-                true
-            )
+            noise = self._noise_at(z, true)
             change = float(size(value(balls, z) - true) / noise)
             # Where the noise has swamped a denominator, the value says nothing at all.
             swamped = trial.numerator and self.noise.tol < 1e-3 and size(2 * noise) > size(true)
@@ -126,7 +136,7 @@ def _without_lowest(f: Any) -> Any:
     return f.right_shift(order).left_shift(order)
 
 
-def _drop_noise_terms(entry: Entry) -> None:
+def drop_noise_terms(entry: Entry) -> None:
     """Remove the outer terms that rounding left in place of zeros."""
     if entry.offer(Ratio(entry.ratio.numerator * 0, entry.ratio.denominator)):
         return
@@ -137,98 +147,38 @@ def _drop_noise_terms(entry: Entry) -> None:
                     break
 
 
-def _zeros_near(numerator: acb_poly, cluster: Cluster, most: int, accuracy: Accuracy) -> int:
-    """How many zeros, up to `most`, seem to lie on the cluster."""
+def _zeros_near(
+    f: acb_poly, cluster: Cluster, most: int, accuracy: Accuracy, threshold: Threshold
+) -> int:
+    """How many roots of f, up to `most`, lie on the cluster: so many Taylor terms are small."""
     reach = max(cluster.reach, size(4 * accuracy.suspicion * cluster.center))
-    local = size(numerator(cluster.probe)) + size(numerator(cluster.center + reach))
-    term = numerator
+    probe = (cluster.center + reach * acb(RAY)).mid()
+    local = size(f(probe)) + size(f(cluster.center + reach))
     for count in range(most):
-        if size(term(cluster.center)) > size(accuracy.suspicion * local):
+        term = size(f(cluster.center))
+        # The first test is the cheap one, and nearly always settles it.
+        if term > size(accuracy.suspicion * local) or term > size(threshold(probe) * local):
             return count
-        term = term.derivative() * (reach / (count + 1))
+        f = f.derivative() * (reach / (count + 1))
     return most
 
 
-def _suspects(entry: Entry, accuracy: Accuracy) -> list[tuple[Cluster, int]]:
-    """The clusters of poles that have zeros on them, with the numbers of these."""
-    poles = find_roots(entry.field, entry.ratio.denominator, accuracy)
-    numerator = to_balls(entry.field, entry.ratio.numerator)
-    groups = clusters(list(poles))
-    alone = clusters(list(poles), link=False) if len(groups) < len(poles) else []
+def shared_roots(
+    f: acb_poly, roots: dict[Root, int], accuracy: Accuracy, threshold: Threshold
+) -> list[tuple[Cluster, int]]:
+    """The clusters among `roots` on which f has roots, and how many they have in common.
+
+    `threshold(z)` is the relative uncertainty of the values near z.
+    """
+    groups = clusters(list(roots))
+    alone = clusters(list(roots), link=False) if len(groups) < len(roots) else []
     found: list[tuple[Cluster, int]] = []
     for cluster in groups + alone:
-        mirrored = entry.field is RATIONALS and cluster.side < 0
-        if mirrored or any(cluster.roots[0] in other.roots for other, _ in found):
-            continue
-        count = _zeros_near(numerator, cluster, sum(poles[r] for r in cluster.roots), accuracy)
-        if count:
-            found.append((cluster, count))
+        if not any(cluster.roots[0] in other.roots for other, _ in found):
+            most = sum(roots[root] for root in cluster.roots)
+            if count := _zeros_near(f, cluster, most, accuracy, threshold):
+                found.append((cluster, count))
     return found
-
-
-def _midpoints(f: acb_poly) -> acb_poly:
-    return acb_poly([c.mid() for c in f.coeffs()])
-
-
-def _remainders(f: acb_poly, g: acb_poly, count: int) -> acb_mat:
-    """The matrix whose column k is s^k f modulo g."""
-    columns = []
-    for _ in range(count):
-        f = _midpoints(f % g)
-        columns.append([f[k] for k in range(g.degree())])
-        f = f.left_shift(1)
-    return acb_mat(columns).transpose()
-
-
-def _cofactors(pair: Ratio, g: acb_poly, accuracy: Accuracy) -> list[acb_poly]:
-    """The cofactors of the nearest pair with a common factor near the monic `g`.
-
-    Gauss-Newton steps on g minimize the relative changes in the coefficients of both polynomials,
-    subject to their remainders modulo g being zero.
-    """
-    k, moved = g.degree(), list(pair)
-    for _ in range(MAX_NEWTON_STEPS):
-        normal, right, parts = acb_mat(k, k), acb_mat(k, 1), []
-        for f, near in zip(pair, moved):
-            powers = _remainders(acb_poly([1]), g, f.length())
-            # A zero coefficient may move a little, or the constraints could be out of reach.
-            weights = [size(c) ** 2 + (accuracy.noise * w) ** 2 for c, w in _with_envelope(f)]
-            lift = acb_mat(
-                [[w * c for c in row] for w, row in zip(weights, _adjoint(powers).tolist())]
-            )
-            slope, remainder = _remainders(near // g, g, k), _remainders(f, g, 1)
-            gram = (powers * lift).mid()
-            scaled_slope = gram.solve(slope, algorithm="approx")
-            scaled_remainder = gram.solve(remainder, algorithm="approx")
-            normal += _adjoint(slope) * scaled_slope
-            right += _adjoint(slope) * scaled_remainder
-            parts.append((lift, scaled_slope, scaled_remainder))
-        step = normal.mid().solve(right.mid(), algorithm="approx")
-        changes = [acb_poly((lift * (a * step - b)).entries()) for lift, a, b in parts]
-        moved = [_midpoints(f + change) for f, change in zip(pair, changes)]
-        g = _midpoints(g + acb_poly(step.entries()))
-        if all(
-            size(d) <= size(accuracy.noise * w)
-            for d, (_, w) in zip(step.entries(), _with_envelope(g))
-        ):
-            break
-    return [_midpoints(f // g) for f in moved]
-
-
-def _adjoint(M: acb_mat) -> acb_mat:
-    return M.conjugate().transpose()
-
-
-def _with_envelope(f: acb_poly) -> list[tuple[acb, arb]]:
-    """Each coefficient with its natural size: the larger of itself and its neighbours' mean."""
-    sizes = [size(c) for c in f.coeffs()]
-    nonzero = [k for k, s in enumerate(sizes) if not s.is_zero()]
-    natural = list(sizes)
-    for low, high in [*zip(nonzero, nonzero[1:]), *zip(nonzero, nonzero[2:])]:
-        for k in range(low + 1, high):
-            between = sizes[low] * (sizes[high] / sizes[low]) ** (arb(k - low) / (high - low))
-            natural[k] = max(natural[k], between.mid())
-    return list(zip(f.coeffs(), natural))
 
 
 def _cancel(entry: Entry, suspects: list[tuple[Cluster, int]], accuracy: Accuracy) -> bool:
@@ -237,11 +187,9 @@ def _cancel(entry: Entry, suspects: list[tuple[Cluster, int]], accuracy: Accurac
         roots += [cluster.center] * count
         if entry.field is RATIONALS and cluster.side:
             roots += [cluster.center.conjugate()] * count
-    pair = Ratio(*(to_balls(entry.field, f) for f in entry.ratio))
-    if len(roots) > min(f.degree() for f in pair):
-        return False
+    pair = [to_balls(entry.field, f) for f in entry.ratio]
     try:
-        cofactors = _cofactors(pair, _midpoints(acb_poly.from_roots(roots)), accuracy)
+        cofactors = near_cofactors(pair, midpoints(acb_poly.from_roots(roots)), accuracy)
     except ZeroDivisionError:
         return False
     bits = 2 * accuracy.bits + 2 * entry.ratio.degree
@@ -251,8 +199,12 @@ def _cancel(entry: Entry, suspects: list[tuple[Cluster, int]], accuracy: Accurac
 
 def _cancel_near_factors(entry: Entry, accuracy: Accuracy) -> None:
     """Cancel all the suspects at once, or failing that as many as possible one at a time."""
+    field = entry.field
     while min(f.degree() for f in entry.ratio) > 0:
-        suspects = _suspects(entry, accuracy)
+        poles = find_roots(field, entry.ratio.denominator, accuracy)
+        top = to_balls(field, entry.ratio.numerator)
+        shared = shared_roots(top, poles, accuracy, lambda z: 100 * entry.relative_noise(z))
+        suspects = [pair for pair in shared if field is not RATIONALS or pair[0].side >= 0]
         trials = [suspects] if len(suspects) > 1 else []
         trials += [[(cluster, k)] for cluster, count in suspects for k in range(count, 0, -1)]
         if not any(_cancel(entry, trial, accuracy) for trial in trials):
@@ -276,7 +228,7 @@ def simplify(
         for i, j in np.ndindex(len(result), len(result[0])):
             if result[i][j].numerator:
                 entry = Entry(field, result[i][j], noise, (i, j))
-                _drop_noise_terms(entry)
+                drop_noise_terms(entry)
                 if entry.ratio is not result[i][j]:
                     entry.ratio = lowest_terms(*entry.ratio)
                 _cancel_near_factors(entry, accuracy)

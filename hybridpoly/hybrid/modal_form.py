@@ -125,14 +125,27 @@ def _uncertainty(entry: Ratio, poles: dict[Root, int], z: acb, accuracy: Accurac
     return min(size(accuracy.noise * (top + condition * local)), size(accuracy.suspicion * local))
 
 
+def _is_power(f: acb_poly, accuracy: Accuracy) -> bool:
+    """Whether a monic polynomial, in units of a cluster's reach, is s^n but for rounding."""
+    noise = min(size(100 * accuracy.noise), accuracy.suspicion)
+    return all(size(c) <= noise for c in f.coeffs()[:-1])
+
+
+def merged(offsets: list[acb], accuracy: Accuracy) -> list[acb]:
+    """Points in units of a cluster's reach: their mean, if rounding alone has split them."""
+    mean = sum(offsets) / len(offsets)
+    split = acb_poly.from_roots([z - mean for z in offsets])
+    return [mean] * len(offsets) if _is_power(split, accuracy) else offsets
+
+
 def _eigenvalues(A: np.ndarray, accuracy: Accuracy) -> list[acb]:
-    """Those of a block whose norm is about 1. If rounding alone splits them, they are equal."""
+    """The eigenvalues of a block in those units, merged in the same way."""
     mean = (np.trace(A) / len(A)).mid()
-    coeffs = acb_mat((A - identity(len(A)) * mean).tolist()).charpoly().coeffs()
-    if all(size(c) <= min(size(100 * accuracy.noise), accuracy.suspicion) for c in coeffs[:-1]):
+    f = acb_mat((A - identity(len(A)) * mean).tolist()).charpoly()
+    if _is_power(f, accuracy):
         return [mean] * len(A)
-    field = RATIONALS if all(c.imag.mid().is_zero() for c in coeffs) else gaussian_field()[0]
-    roots = find_roots(field, from_balls(field, coeffs, flint.ctx.prec // 2), accuracy)
+    field = RATIONALS if all(c.imag.mid().is_zero() for c in f.coeffs()) else gaussian_field()[0]
+    roots = find_roots(field, from_balls(field, f.coeffs(), flint.ctx.prec // 2), accuracy)
     return [mean + root.point for root, count in roots.items() for _ in range(count)]
 
 
