@@ -36,6 +36,10 @@ class Pencil:
     Y: np.ndarray
     spurious: int
 
+    def nonzeros(self) -> np.ndarray:
+        """The entries that are not zero, in one flat array."""
+        return np.concatenate([M[M.nonzero()] for M in (self.X, self.C1, self.C0, self.Y)])
+
     def flipped(self) -> "Pencil":
         """The triple of the same P with equations and unknowns in reverse order."""
         C1, C0 = self.C1[::-1, ::-1], self.C0[::-1, ::-1]

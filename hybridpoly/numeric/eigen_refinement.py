@@ -24,9 +24,7 @@ def inverse_iteration(
     right, left = (problem.numbers(np.ones((n, len(values)))) for _ in range(2))
     traces, steps = values * 0, values * 0
     for chunk in np.array_split(np.arange(len(values)), 1 + len(values) * n * n // CHUNK_ENTRIES):
-        slopes = problem.combine(terms[chunk], problem.slopes)
-        matrices = problem.combine(terms[chunk], problem.coeffs)
-        for i, matrix, slope in zip(chunk, matrices, slopes):
+        for i, matrix, slope in zip(chunk, *problem.combine(terms[:, chunk])):
             matrix = matrix + slope * shifts[i : i + 1]
             inverse = problem.inverse(matrix, seeds[i])
             start = np.random.default_rng(seeds[i]).standard_normal(n)
@@ -49,7 +47,7 @@ def refine(problem: Eigenproblem, pairs: Eigenpairs, spread: float) -> Eigenpair
     nudges = np.exp(2j * np.pi * np.random.default_rng(0).random(len(moving))) * 1e-13
     sizes = abs(values[moving])
     values[moving] += nudges * np.where(sizes != 0, sizes, spread or 1e-100)
-    vanishes_at_zero = abs(problem.terms(values[:1] * 0)[0]) @ problem.norms == 0
+    vanishes_at_zero = abs(problem.terms(values[:1] * 0)[0, 0]) @ problem.norms == 0
     for _ in range(60 + problem.bits):
         if vanishes_at_zero:
             # Only 0 itself has a small backward error then.

@@ -13,8 +13,8 @@ import flint
 import mpmath
 import numpy as np
 
-from hybridpoly.core.arithmetic import FLOAT64, Balls, Mpmath
-from hybridpoly.core.bases import Monomial, RecurrenceBasis, change_matrix
+from hybridpoly.core.arithmetic import FLOAT64, Arithmetic, Balls, Mpmath
+from hybridpoly.core.bases import Basis, Monomial, RecurrenceBasis, change_matrix
 from hybridpoly.core.pencils import square_blocks
 from hybridpoly.core.polymatrix import PolyMatrix
 from hybridpoly.core.polynomial import Polynomial
@@ -85,6 +85,18 @@ def spectral_norms(blocks: np.ndarray) -> np.ndarray:
     return np.asarray(tops * np.linalg.norm(scaled, 2, axis=(1, 2)))
 
 
+def _slopes(basis: Basis, z: np.ndarray, values: np.ndarray, ar: Arithmetic) -> np.ndarray:
+    """The derivatives of the basis functions, which have these values at z."""
+    grade = values.shape[1] - 1
+    if not isinstance(basis, RecurrenceBasis):
+        return np.asarray(values @ basis.differentiation_matrix(grade, ar))
+    # The differentiated recurrence stays accurate where the differentiation matrix is huge.
+    slopes = [z * 0, z * 0]
+    for k, (alpha, beta, gamma) in enumerate(zip(*basis.recurrence(grade, ar))):
+        slopes.append(((z - beta) * slopes[-1] + values[:, k] - slopes[-2] * gamma) / alpha)
+    return np.stack(slopes[1:], axis=1)
+
+
 class Eigenproblem:
     """A square matrix polynomial at a working precision. Use it inside `with self.ar.active()`."""
 
@@ -95,7 +107,6 @@ class Eigenproblem:
         with self.ar.active():
             self.coeffs = self.ar.array(square_blocks(P))
             self.norms = spectral_norms(self.coeffs)
-            self.slopes = P.basis.derivative(self.coeffs, self.ar)
             self.eps = self.ar.scalar(2) ** (1 - self.bits)
         self.n = self.coeffs.shape[1]
         self.goal = self.eps * max(256, self.n * P.grade // 2)
@@ -106,27 +117,37 @@ class Eigenproblem:
             return values.astype(complex)
         return np.asarray(np.frompyfunc(mpmath.mpc, 1, 1)(values))
 
-    def terms(self, z: np.ndarray) -> np.ndarray:
-        """Rows phi_k(z) / B(z). Where B(z) = 0, the divisor is the largest norm."""
+    def no_pairs(self) -> Eigenpairs:
+        """An empty collection."""
+        values, sizes = self.numbers(np.zeros(0)), self.norms[:0]
+        vectors = values.reshape(self.n, 0)
+        return Eigenpairs(values, vectors, vectors, sizes, sizes, sizes)
 
-        def scaled(ar: Any) -> tuple[np.ndarray, np.ndarray]:
-            phi, norms = self.P.basis.values(ar.array(z), self.P.grade, ar), ar.array(self.norms)
-            bound = abs(phi) @ norms
+    def terms(self, z: np.ndarray, sizes: Any = None, *, slopes: bool = True) -> np.ndarray:
+        """phi_k(z_i) / B(z_i) at [0, i, k], and phi_k'(z_i) / B(z_i) at [1, i, k].
+
+        `sizes` replace the norms in B. Where B is zero, the divisor is the largest norm.
+        """
+
+        def scaled(z: np.ndarray, ar: Arithmetic) -> tuple[np.ndarray, np.ndarray]:
+            norms, z = ar.array(self.norms if sizes is None else sizes), ar.array(z)
+            phi = self.P.basis.values(z, self.P.grade, ar)[None]
+            if slopes:
+                phi = np.stack([phi[0], _slopes(self.P.basis, z, phi[0], ar)])
+            phi[..., norms == 0] = 0
+            bound = abs(phi[0]) @ norms
             return phi / np.where(bound != 0, bound, norms.max())[:, None], bound
 
-        if not self.is_float64:
-            return scaled(self.ar)[0]
-        phi, bound = scaled(FLOAT64)
-        unsafe = ~((bound > 1e-150) & (bound < 1e150))
-        if unsafe.any():
-            z, wide = z[unsafe], Mpmath(53)
-            with wide.active():
-                phi[unsafe] = scaled(wide)[0]
-        phi[:, (self.norms == 0) & ~self.slopes.any(axis=(1, 2))] = 0
+        phi, bound = scaled(z, self.ar)
+        if self.is_float64:
+            unsafe = (bound < 1e-200) | ~np.isfinite(bound + phi.sum(axis=(0, 2)))
+            if unsafe.any():
+                with (wide := Mpmath(53)).active():
+                    phi[:, unsafe] = scaled(z[unsafe], wide)[0]
         return phi
 
     def leading_terms(self) -> np.ndarray:
-        """The limit of `terms` at infinity, up to a phase: one row."""
+        """The limit of `terms` at infinity, up to a phase, for one point."""
         P, wide = self.P, Mpmath(self.bits)
         with wide.active():
             if isinstance(P.basis, RecurrenceBasis):
@@ -134,7 +155,7 @@ class Eigenproblem:
             else:
                 top = change_matrix(P.basis, Monomial(), P.grade, wide)[-1]
             bound = abs(top) @ wide.array(self.norms)
-            return self.numbers(top / (bound or 1))[None]
+            return self.numbers(np.stack([top / (bound or 1), top * 0]))[:, None]
 
     def product(self, A: np.ndarray, B: np.ndarray) -> np.ndarray:
         """A @ B for two matrices."""
@@ -150,9 +171,11 @@ class Eigenproblem:
         entries = [to_mpmath(entry, self.bits) for entry in matrix.entries()]
         return np.array(entries, dtype=object).reshape(matrix.nrows(), matrix.ncols())
 
-    def combine(self, terms: np.ndarray, coeffs: np.ndarray) -> np.ndarray:
-        """One matrix sum_k terms[i, k] coeffs[k] for each row i."""
-        return self.product(terms, coeffs.reshape(len(coeffs), -1)).reshape(-1, self.n, self.n)
+    def combine(self, terms: np.ndarray) -> np.ndarray:
+        """The matrices sum_k terms[..., k] P_k."""
+        count = len(self.coeffs)
+        sums = self.product(terms.reshape(-1, count), self.coeffs.reshape(count, -1))
+        return sums.reshape(*terms.shape[:-1], self.n, self.n)
 
     def inverse(self, matrix: np.ndarray, seed: int) -> np.ndarray:
         """The inverse, after a change at the level of rounding if the matrix is singular."""
@@ -184,9 +207,10 @@ class Eigenproblem:
         return self.numbers(np.conj(Vh[::-1][:count]).T), self.numbers(U[:, ::-1][:, :count])
 
     def apply(self, terms: np.ndarray, coeffs: np.ndarray, vectors: np.ndarray) -> np.ndarray:
-        """Columns sum_k terms[i, k] coeffs[k] vectors[:, i]."""
+        """Columns i of sum_k terms[j, i, k] coeffs[k] vectors, for the values and the slopes."""
         products = self.product(coeffs.reshape(-1, self.n), vectors)
-        return np.asarray((products.reshape(len(coeffs), self.n, -1) * terms.T[:, None]).sum(0))
+        products = products.reshape(len(coeffs), self.n, -1)
+        return np.stack([(products * part.T[:, None]).sum(axis=0) for part in terms])
 
     def measure(
         self,
@@ -200,13 +224,11 @@ class Eigenproblem:
         """Errors and conditions of the pairs at values + shifts, with shifts of a few ulps."""
         terms = self.terms(values) if terms is None else terms
         right, left = unit(right), unit(left)
-        residual = self.apply(terms, self.coeffs, right)
-        slope = self.apply(terms, self.slopes, right)
-        row = self.apply(terms, self.coeffs.swapaxes(1, 2), np.conj(left))
+        residual, slope = self.apply(terms, self.coeffs, right)
+        row, row_slope = self.apply(terms, self.coeffs.swapaxes(1, 2), np.conj(left))
         if shifts is not None:
-            residual = residual + slope * shifts
-            row = row + self.apply(terms, self.slopes.swapaxes(1, 2), np.conj(left)) * shifts
-        bound = abs(terms) @ self.norms
+            residual, row = residual + slope * shifts, row + row_slope * shifts
+        bound = abs(terms[0]) @ self.norms
         conditions = divide(bound, abs((np.conj(left) * slope).sum(axis=0)), np.inf)
         errors = [np.where(e == e, e, np.inf) for e in (lengths(residual), lengths(row))]
         return Eigenpairs(values.copy(), right, left, errors[0], errors[1], conditions)
@@ -216,15 +238,15 @@ class Eigenproblem:
         values = self.numbers(np.full(multiplicity, value))
         infinite = mpmath.isinf(value)
         terms = self.leading_terms() if infinite else self.terms(values[:1])
-        right, left = self.null_spaces(self.combine(terms, self.coeffs)[0], most or multiplicity)
+        right, left = self.null_spaces(self.combine(terms[0, 0]), most or multiplicity)
         count = right.shape[1]
-        terms = np.repeat(terms, count, axis=0)
+        terms = np.repeat(terms, count, axis=1)
         pairs = self.measure(values[:count], right, left, terms=terms)
         if infinite or count < multiplicity:
             pairs.conditions[:] = np.inf
         else:
-            coupling = np.conj(left).T @ self.apply(terms, self.slopes, right)
+            coupling = np.conj(left).T @ self.apply(terms, self.coeffs, right)[1]
             size = abs(coupling).max()
             smallest = np.linalg.svd((coupling / (size or 1)).astype(complex))[1][-1:] * size
-            pairs.conditions[:] = divide(abs(terms[0]) @ self.norms, smallest, np.inf)
+            pairs.conditions[:] = divide(abs(terms[0, :1]) @ self.norms, smallest, np.inf)
         return pairs[np.arange(multiplicity) % count]

@@ -12,7 +12,7 @@ from typing import Any
 import mpmath
 import numpy as np
 
-from hybridpoly.core.arithmetic import FLOAT64
+from hybridpoly.core.arithmetic import FLOAT64, Mpmath
 from hybridpoly.core.bases import Monomial, RecurrenceBasis, convert
 from hybridpoly.core.errors import InputError, LimitError, warn_accuracy
 from hybridpoly.core.pencils import square_blocks
@@ -26,6 +26,8 @@ from hybridpoly.numeric.infinite_structure import infinite_steps, null_columns, 
 from hybridpoly.numeric.scaled_pencil import equilibrate, solve_scaled, tropical_radii
 
 RANK_ULPS = 32
+GUARD_DIGITS = 12
+MAX_RAISES = 5
 # The most entries of P(z), summed over the failed pairs, for which the precision is raised unasked.
 RESCUE_ENTRIES = 20_000
 
@@ -70,13 +72,37 @@ def eigenpairs(
                 pairs = _raise_precision(problem, pairs, spread)
             elif 0 < failed * problem.n**2 <= RESCUE_ENTRIES:
                 pairs = _raise_precision(Eigenproblem(P, 128), pairs, spread).rounded()
-            pairs = pairs[sort_order(pairs.values)]
+            pairs = pairs[_sort_order(pairs.values)]
             if steps:
                 pairs += problem.multiple(np.inf, sum(steps), steps[0])
     return pairs, problem.goal
 
 
-def sort_order(values: np.ndarray) -> np.ndarray:
+def eigenpairs_to_digits(P: PolyMatrix, digits: int, tol: float | None) -> tuple[Eigenpairs, Any]:
+    """Eigenpairs whose values have this many digits, by the first-order estimate of their error."""
+    bits = digits_to_bits(max(digits, 15) + GUARD_DIGITS)
+    for _ in range(MAX_RAISES):
+        pairs, goal = eigenpairs(P, bits=bits, tol=tol)
+        with Mpmath(bits).active():
+            finite, allowed = pairs[abs(pairs.values) < np.inf], mpmath.mpf(10) ** -digits
+            sizes = abs(finite.values)
+            # No relative accuracy can be shown for a value that may be zero.
+            sizes = np.maximum(sizes, allowed * min([1, *sizes[sizes > allowed]]))
+            inexact = finite.errors > 0
+            errors = finite.conditions[inexact] * finite.errors[inexact]
+            short = np.count_nonzero(errors * P.grade * P.shape[0] > sizes[inexact] * allowed)
+        if not short:
+            break
+        bits *= 2
+    else:
+        warn_accuracy(
+            f"{short} eigenvalues may have fewer than {digits} correct digits, as they are multiple "
+            "or very ill-conditioned; path='exact' finds multiple eigenvalues exactly"
+        )
+    return pairs, goal
+
+
+def _sort_order(values: np.ndarray) -> np.ndarray:
     """By real part, then by imaginary part."""
     keys = [(value.real, value.imag) for value in values]
     return np.array(sorted(range(len(keys)), key=keys.__getitem__), dtype=int)
@@ -139,7 +165,7 @@ def _is_singular(problem: Eigenproblem, form: Graded, tol: Any) -> bool:
     radii = 2.0 ** np.array(tropical_radii(form))
     radii = np.concatenate([radii, radii[0] * np.array([0.31, 1.73])])
     points = form.center + radii * np.exp(1j * (0.7 + 2.3 * np.arange(len(radii))))
-    for terms in problem.terms(problem.numbers(points)):
+    for terms in problem.terms(problem.numbers(points))[0]:
         value = np.tensordot(terms, problem.coeffs, 1)
         envelope = np.tensordot(abs(terms), abs(problem.coeffs), 1)
         if not len(null_columns(with_twins(value, envelope, tol))[0]):
@@ -151,8 +177,7 @@ def _finite_pairs(
     problem: Eigenproblem, form: Graded, steps: list[int], rows: np.ndarray, columns: np.ndarray
 ) -> Eigenpairs:
     if form.grade * problem.n == sum(steps):
-        none, vectors = np.zeros(0), np.zeros((problem.n, 0), dtype=complex)
-        return Eigenpairs(none.astype(complex), vectors, vectors, none, none, none)
+        return problem.no_pairs()
     radii = tropical_radii(form)
     best = None
     for radius in radii:
@@ -185,5 +210,5 @@ def _raise_precision(problem: Eigenproblem, pairs: Eigenpairs, spread: float) ->
     with problem.ar.active():
         values, right, left = map(problem.numbers, pairs.arrays()[:3])
         if not len(values):
-            return Eigenpairs(*(array.astype(object) for array in pairs.arrays()))
+            return problem.no_pairs()
         return refine(problem, problem.measure(values, right, left), spread)

@@ -1,0 +1,60 @@
+"""Eigenvalues of an exact matrix polynomial: the certified roots of its exact determinant.
+
+Multiplicities are exact, and so is the number of infinite eigenvalues, n * grade - deg det P.
+The vectors are numeric, at a precision that is raised until they and their conditions can be trusted.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from hybridpoly.core.enclosure import DOUBLE_DIGITS
+from hybridpoly.core.polymatrix import PolyMatrix
+from hybridpoly.core.scalars import digits_to_bits
+from hybridpoly.exact.conversion import read_matrices, write_polynomial
+from hybridpoly.exact.elimination import determinant
+from hybridpoly.hybrid.roots import certified_roots
+from hybridpoly.numeric.eigen_refinement import inverse_iteration
+from hybridpoly.numeric.eigenpairs import Eigenpairs, Eigenproblem
+from hybridpoly.numeric.qz import singular_error
+
+Clusters = list[tuple[Any, int]]
+
+MAX_DOUBLINGS = 5
+
+
+def exact_eigenpairs(P: PolyMatrix, digits: int) -> tuple[Eigenpairs, Clusters, Any]:
+    """The eigenpairs, the distinct values with their multiplicities, and the goal for the errors."""
+    field, (rows,) = read_matrices(P)
+    det = write_polynomial(field, determinant(field, rows))
+    if det.is_zero:
+        raise singular_error()
+    infinite = P.shape[0] * P.grade - det.degree
+    for doublings in range(MAX_DOUBLINGS):
+        working = max(digits, DOUBLE_DIGITS) << doublings
+        roots = certified_roots(det, working)
+        in_float64 = roots.values.dtype != object and P.to_float().coeffs.dtype != object
+        problem = Eigenproblem(P, None if in_float64 else digits_to_bits(working))
+        clusters = [*roots.clusters, *([(np.inf, infinite)] if infinite else [])]
+        with problem.ar.active(), np.errstate(all="ignore"):
+            pairs = _pairs(problem, clusters)
+            simple = np.repeat([count == 1 for _, count in clusters], [c for _, c in clusters])
+            finite = pairs[np.flatnonzero(simple & (abs(pairs.values) < np.inf))]
+            sizes = np.where(finite.values != 0, abs(finite.values), 1)
+            resolved = finite.conditions * problem.eps <= sizes * 1e-5
+            if resolved.all() and (pairs.errors <= problem.goal).all():
+                break
+    return pairs, clusters, problem.goal
+
+
+def _pairs(problem: Eigenproblem, clusters: Clusters) -> Eigenpairs:
+    is_simple = [count == 1 and abs(value) < np.inf for value, count in clusters]
+    values = [value for (value, _), simple in zip(clusters, is_simple) if simple]
+    pairs = found = problem.no_pairs()
+    if values:
+        points = problem.numbers(np.array(values))
+        found = inverse_iteration(problem, points, points * 0, np.arange(len(points)))[0]
+    positions = iter(range(len(values)))
+    for (value, count), simple in zip(clusters, is_simple):
+        pairs += found[[next(positions)]] if simple else problem.multiple(value, count)
+    return pairs
