@@ -6,7 +6,7 @@ same lines run on float64 arrays and on object arrays of rationals, mpmath numbe
 
 import threading
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass
 from typing import Any
@@ -94,7 +94,7 @@ class Float64(Arithmetic):
         return array
 
     def split(self, array: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        exponents = np.frexp(abs(array))[1].astype(np.int64)
+        exponents = np.frexp(np.maximum(abs(array.real), abs(array.imag)))[1].astype(np.int64)
         return self.join(array, -exponents), exponents
 
     def join(self, mantissas: np.ndarray, exponents: np.ndarray) -> np.ndarray:
@@ -177,6 +177,8 @@ class Exact(Arithmetic):
 FLOAT64 = Float64()
 RATIONAL = Rationals()
 
+Work = Callable[[Arithmetic], np.ndarray]
+
 
 def arithmetic_for(*things: Any, grade: int = 0) -> Arithmetic:
     """The arithmetic that holds the numbers of all these polynomials, bases and `Numbers`.
@@ -196,3 +198,33 @@ def arithmetic_for(*things: Any, grade: int = 0) -> Arithmetic:
     if all(part.kind is Kind.EXACT and part.is_rational for part in parts):
         return RATIONAL
     return Exact(value for part in parts for value in part.array.ravel().tolist())
+
+
+def compute(work: Work, ar: Arithmetic, underflow: str = "raise") -> Numbers:
+    """Run the work and store its result. What leaves float64's range is redone in mpmath."""
+    if ar == FLOAT64:
+        try:
+            with np.errstate(all="raise", under=underflow):  # type: ignore[arg-type]
+                result = work(ar)
+            if np.isfinite(result).all():
+                return Numbers(result, Kind.FLOAT, ar.bits)
+        except (FloatingPointError, OverflowError, ZeroDivisionError):
+            pass
+        return round_balls(compute(work, Mpmath(2 * ar.bits)).array, ar)
+    with ar.active():
+        stored = ar.store(work(ar))
+    return Numbers(stored, Kind.FLOAT, ar.bits) if ar.bits else scalars.unify(stored, 0)
+
+
+def round_balls(balls: np.ndarray, ar: Arithmetic) -> Numbers:
+    """Round balls or mpmath numbers to the arithmetic; to mpmath if they leave float64's range."""
+    with (target := Mpmath(ar.bits)).active():
+        rounded = map_entries(lambda v: +target.scalar(v), balls)
+        if ar == FLOAT64 and all(map(scalars.fits_float, rounded.flat)):
+            rounded = ar.array(rounded)
+    return Numbers(rounded, Kind.FLOAT, ar.bits)
+
+
+def arithmetic_of_digits(digits: int | None) -> Arithmetic:
+    """Float64 where that holds the digits, and otherwise mpmath."""
+    return FLOAT64 if digits is None or digits <= 15 else Mpmath(scalars.digits_to_bits(digits))

@@ -1,5 +1,6 @@
 """Reading whatever the user has as a `Polynomial` or a `PolyMatrix`."""
 
+import itertools
 import numbers
 from collections.abc import Iterable, Sequence
 from typing import Any
@@ -12,9 +13,11 @@ from sympy.polys.matrices import DomainMatrix
 
 from hybridpoly.core import bases
 from hybridpoly.core.convert_flint import from_fmpq_poly
-from hybridpoly.core.convert_sympy import coefficients
+from hybridpoly.core.convert_numpy import NUMPY_BASES, from_numpy
+from hybridpoly.core.convert_sympy import coefficients, free_symbols, rational_coefficients
 from hybridpoly.core.decimals import read_decimals
 from hybridpoly.core.errors import InputError
+from hybridpoly.core.how import Kind
 from hybridpoly.core.polymatrix import PolyMatrix
 from hybridpoly.core.polynomial import Polynomial
 from hybridpoly.core.polynomial_base import (
@@ -23,16 +26,8 @@ from hybridpoly.core.polynomial_base import (
     check_degree,
     check_variable,
 )
-from hybridpoly.core.scalars import NOT_FINITE, read_integer, read_numbers
+from hybridpoly.core.scalars import NOT_FINITE, Numbers, read_integer, read_numbers
 
-NUMPY_BASES: dict[type, bases.RecurrenceBasis] = {
-    np.polynomial.Polynomial: bases.Monomial(),
-    np.polynomial.Chebyshev: bases.Chebyshev(),
-    np.polynomial.Legendre: bases.Legendre(),
-    np.polynomial.Laguerre: bases.Laguerre(),
-    np.polynomial.Hermite: bases.Hermite(),
-    np.polynomial.HermiteE: bases.HermiteE(),
-}
 FLINT_NUMBERS = (flint.fmpz, flint.fmpq, flint.arb, flint.acb)
 FLINT_POLYNOMIALS = (flint.fmpz_poly, flint.fmpq_poly, flint.arb_poly, flint.acb_poly)
 FLINT_MATRICES = (flint.fmpz_mat, flint.fmpq_mat, flint.arb_mat, flint.acb_mat)
@@ -76,8 +71,10 @@ def _collect_symbols(objects: Iterable[Any], declared: set[Any], free: set[Any])
             declared.update([] if obj.variable is None else [obj.variable])
         elif isinstance(obj, sympy.Poly):
             declared.update(*(generator.free_symbols for generator in obj.gens))
-        elif isinstance(obj, sympy.Basic | sympy.MatrixBase):
-            free.update(obj.free_symbols)
+        elif isinstance(obj, sympy.MatrixBase):
+            free.update(free_symbols(obj.flat()))
+        elif isinstance(obj, sympy.Basic):
+            free.update(free_symbols([obj]))
         elif isinstance(obj, DomainMatrix):
             free.update(obj.to_Matrix().free_symbols)
         elif isinstance(obj, list | tuple):
@@ -127,13 +124,15 @@ def as_polynomials(
 def _read_polynomial(obj: Any, x: Any, exact: bool, max_degree: int, name: str) -> Polynomial:
     if isinstance(obj, Polynomial):
         p = obj
+    elif coeffs := rational_coefficients(obj, x, max_degree):
+        return Polynomial(Numbers(np.fromiter(coeffs, object), Kind.EXACT, 0), x=x)
     elif isinstance(obj, flint.fmpz_poly | flint.fmpq_poly):
         check_degree(obj.degree(), max_degree)
         p = from_fmpq_poly(obj)
     else:
         coeffs, basis = _coefficients_and_basis(obj, x, exact, max_degree, name)
         check_degree(len(coeffs) - 1, max_degree)
-        p = Polynomial(read_numbers(coeffs, f"the coefficient of {name} at "), basis)
+        p = Polynomial(read_numbers(coeffs, f"{name}.coeffs"), basis)
     p = p if x is None else p.with_variable(x)
     return p.to_exact() if exact else p
 
@@ -150,11 +149,8 @@ def _coefficients_and_basis(
         )
     if not is_scalar_input(obj):
         raise InputError(f"{name} must be a scalar polynomial, not {type(obj).__name__}")
-    for numpy_class, basis in NUMPY_BASES.items():
-        if isinstance(obj, numpy_class):
-            series: Any = obj
-            same = np.array_equal(series.domain, series.window)
-            return series.coef, basis if same else bases.Mapped(basis, series.domain, series.window)
+    if isinstance(obj, tuple(NUMPY_BASES)):
+        return from_numpy(obj)
     if isinstance(obj, np.poly1d):
         return obj.coeffs[::-1], bases.Monomial()
     if isinstance(obj, FLINT_POLYNOMIALS):
@@ -240,6 +236,11 @@ def _read_entries(
 ) -> PolyMatrix:
     if 0 in shape:
         return PolyMatrix(np.zeros((1, *shape), dtype=int), x=x)
+    lists = [rational_coefficients(entry, x, max_degree) for row in rows for entry in row]
+    if all(lists):
+        layers = itertools.zip_longest(*filter(None, lists), fillvalue=sympy.S.Zero)
+        array = np.fromiter(itertools.chain(*layers), object).reshape(-1, *shape)
+        return PolyMatrix(Numbers(array, Kind.EXACT, 0), x=x)
     entries = [
         [
             _read_polynomial(entry, x, exact, max_degree, f"{name}[{i}, {j}]")

@@ -8,6 +8,7 @@ and are rounded once at the end, so cancellation costs no accuracy.
 import functools
 import math
 import operator
+from collections.abc import Iterable
 from decimal import Decimal
 from typing import Any
 
@@ -37,12 +38,50 @@ def coefficients(expr: sympy.Expr, x: sympy.Symbol | None, max_degree: int, name
     return coeffs
 
 
-def _power_of(factor: sympy.Expr, x: sympy.Symbol) -> int | None:
-    if factor.is_Symbol:
-        return 1 if factor == x else None
-    if factor.is_Pow and factor.base == x and factor.exp.is_Integer and factor.exp.p > 0:
-        return int(factor.exp.p)
-    return None
+def rational_coefficients(expr: Any, x: sympy.Symbol | None, max_degree: int) -> list[Any] | None:
+    """The same for the commonest input, distinct powers of x times rationals; otherwise None."""
+    if not isinstance(expr, sympy.Expr):
+        return None
+    terms: dict[int, sympy.Rational] = {}
+    for term in expr.args if expr.is_Add else (expr,):
+        factors = term.args
+        if term.is_Rational:
+            coefficient, degree = term, 0
+        else:
+            scaled = term.is_Mul and len(factors) == 2 and factors[0].is_Rational
+            coefficient, power = factors if scaled else (sympy.S.One, term)
+            if not (degree := _power_of(power, x)):
+                return None
+        if degree in terms:
+            return None
+        terms[degree] = coefficient
+    check_degree(top := max(terms), max_degree)
+    zero = sympy.S.Zero
+    return [terms.get(k, zero) for k in range(top + 1)]
+
+
+def free_symbols(expressions: Iterable[sympy.Basic]) -> set[sympy.Symbol]:
+    """The symbols in these expressions: quicker than SymPy's, since powers are visited once."""
+    symbols, seen, stack = set(), set(), list(expressions)
+    while stack:
+        node = stack.pop()
+        if node.is_Add or node.is_Mul:
+            stack += node.args
+        elif not node.is_Number and node not in seen:
+            seen.add(node)
+            if node.is_Pow:
+                stack += node.args
+            else:
+                symbols |= node.free_symbols
+    return symbols
+
+
+def _power_of(factor: sympy.Expr, x: sympy.Symbol | None) -> int:
+    """The exponent of a positive power of x, and 0 for anything else."""
+    base, exponent = factor.args if factor.is_Pow else (factor, sympy.S.One)
+    if exponent.is_Integer and exponent.p > 0 and (base is x or base.is_Symbol and base == x):
+        return int(exponent.p)
+    return 0
 
 
 def _monomials(expr: sympy.Expr, x: sympy.Symbol) -> dict[int, list[sympy.Expr]] | None:
@@ -101,7 +140,12 @@ def _multiply_out(
         if leaf.has(*NOT_FINITE):
             raise InputError(f"{name} contains {leaf}; it must be finite")
         if x in leaf.free_symbols:
-            raise InputError(f"{name} is not a polynomial in {x}, because it contains {leaf}")
+            fix = "replace it by a polynomial"
+            if leaf.is_Pow and leaf.exp.is_Integer:
+                fix = "clear the denominators, or use hp.RationalMatrix for rational functions"
+            raise InputError(
+                f"{name} is not a polynomial in {x}, because it contains {leaf}; {fix}"
+            )
     floats = set().union(*(leaf.atoms(sympy.Float) for leaf in leaves))
     if floats and any(leaf.free_symbols for leaf in leaves):
         return _multiply_out(read_decimals(expr), x, max_degree, name)

@@ -119,7 +119,8 @@ def _scientific(level: float) -> str:
     return f"{factor}10^{{{int(exponent)}}}"
 
 
-def _read_reals(values: Any, name: str) -> np.ndarray:
+def read_reals(values: Any, name: str) -> np.ndarray:
+    """Read real numbers as float64."""
     numbers = read_numbers(values, name)
     try:
         if not numbers.symbols and numbers.is_real:
@@ -133,7 +134,7 @@ def read_region(region: Any) -> Region | None:
     """Read (x min, x max, y min, y max), or the same as two pairs."""
     if region is None:
         return None
-    sides = _read_reals(region, "region").ravel().tolist()
+    sides = read_reals(region, "region").ravel().tolist()
     if len(sides) != 4 or not all(0 < b - a < math.inf for a, b in (sides[:2], sides[2:])):
         raise InputError(
             f"region must be (x min, x max, y min, y max) with each min below its max, not {region}"
@@ -156,7 +157,7 @@ def read_levels(levels: Any) -> tuple[float, ...] | None:
     """Read positive contour levels into increasing order."""
     if levels is None:
         return None
-    values = np.unique(_read_reals(levels, "levels"))
+    values = np.unique(read_reals(levels, "levels"))
     if not len(values) or values[0] <= 0:
         raise InputError(f"levels must be positive numbers such as 1e-14, not {levels!r}")
     return tuple(values.tolist())

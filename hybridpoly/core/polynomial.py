@@ -6,9 +6,20 @@ from typing import Any, Self
 import numpy as np
 import sympy
 
-from hybridpoly.core.arithmetic import Arithmetic, arithmetic_for
-from hybridpoly.core.bases import Basis
+from hybridpoly.core.arithmetic import Arithmetic, arithmetic_for, compute
+from hybridpoly.core.bases import (
+    Basis,
+    Bernstein,
+    Chebyshev,
+    Mapped,
+    Newton,
+    NodalBasis,
+    RecurrenceBasis,
+    convert,
+)
+from hybridpoly.core.bases.base import show_numbers
 from hybridpoly.core.bases.nodes import leja_order
+from hybridpoly.core.convert_numpy import to_numpy
 from hybridpoly.core.display import latex_text, to_latex, to_text
 from hybridpoly.core.errors import InputError
 from hybridpoly.core.polynomial_base import (
@@ -16,9 +27,9 @@ from hybridpoly.core.polynomial_base import (
     PolynomialBase,
     check_basis,
     check_degree,
-    compute,
 )
-from hybridpoly.core.scalars import read_numbers
+from hybridpoly.core.sampling import sample_function
+from hybridpoly.core.scalars import is_closed_under_conjugation, read_numbers
 
 
 class Polynomial(PolynomialBase):
@@ -80,11 +91,68 @@ class Polynomial(PolynomialBase):
             c = basis.one(0, ar) * ar.array(scale.array)
             for k in order:
                 c = basis.times_linear(c, ar.scalar(1), -values[k], ar)
-            if ar.bits and scale.is_real and basis.is_real and _closed_under_conjugation(values):
+            if ar.bits and scale.is_real and basis.is_real and is_closed_under_conjugation(values):
                 return ar.array([value.real for value in c])
             return c
 
         return cls(compute(work, arithmetic_for(given, scale, basis, grade=count)), basis, x=x)
+
+    @classmethod
+    def from_function(
+        cls, f: Any, basis: Basis, degree: int | None = None, *, nodes: Any = None, x: Any = None
+    ) -> Self:
+        """The polynomial in this basis that interpolates a function.
+
+        Parameters
+        ----------
+        f : callable, or SymPy expression in one symbol
+            It gets one number at a time, a SymPy one where the node is exact. For derivative data
+            it has to accept a symbol.
+        basis : basis
+            A Lagrange or Hermite interpolational basis is sampled at its own nodes.
+        degree : int, optional
+            For other bases: sample at degree + 1 Chebyshev points of the basis's interval.
+        nodes : sequence, optional
+            For other bases: sample at these nodes instead.
+
+        Examples
+        --------
+        >>> import hybridpoly as hp
+        >>> hp.Polynomial.from_function(lambda t: 1 / (1 + 25 * t**2), hp.Lagrange([-1, 0, 1]))
+        Polynomial([1/26, 1, 1/26], Lagrange([-1, 0, 1]))
+        """
+        data, sampled, x = sample_function(f, check_basis(basis), degree, nodes, x)
+        return cls(data, sampled, x=x).to_basis(basis)
+
+    def reversal(self) -> Self:
+        """The reversal x**n p(1/x) in the monomial basis, where n is the grade.
+
+        In a Bernstein basis it is (t + 1)**n p(1/(t + 1)), with t = (x - a)/(b - a) as the
+        argument of p, which adds coefficients without changing their signs.
+
+        Examples
+        --------
+        >>> import hybridpoly as hp
+        >>> hp.Polynomial([1, 2, 4], hp.Bernstein()).reversal()
+        Polynomial([4, 6, 9], Bernstein(0, 1))
+        """
+        basis = self.basis
+        if isinstance(basis, Bernstein):
+            return self._derive(lambda ar: basis.reversal(ar.array(self.coeffs), ar), basis)
+        if basis != MONOMIAL:
+            raise InputError(f"a reversal needs the monomial or a Bernstein basis, not {basis}")
+        return self.with_coeffs(self.coeffs[::-1])
+
+    def to_numpy(self) -> Any:
+        """The `numpy.polynomial` object with the same basis, domain and window, in float64.
+
+        Examples
+        --------
+        >>> import hybridpoly as hp
+        >>> hp.Polynomial([1, 2], hp.Mapped(hp.Legendre(), (0, 4))).to_numpy()
+        Legendre([1., 2.], domain=[0., 4.], window=[-1.,  1.], symbol='x')
+        """
+        return to_numpy(self.to_float().numbers, self.basis)
 
     def __call__(self, z: Any) -> Any:
         """The value at a number, or the array of values at an array: exact where all is exact."""
@@ -125,6 +193,36 @@ class Polynomial(PolynomialBase):
 
     __rmul__ = __mul__
 
+    def __divmod__(self, other: Any) -> tuple[Self, Self]:
+        divisor = self._operand(other)
+        if divisor is None:
+            return NotImplemented
+        if divisor.is_zero:
+            raise InputError("cannot divide a polynomial by zero")
+        n, m = self.degree, divisor.degree
+        if n < m:
+            return self * 0, self
+        graded = _graded_relative(self.basis)
+        grade = self.grade if isinstance(self.basis, NodalBasis) else n
+
+        def work(ar: Arithmetic) -> np.ndarray:
+            a, b = self._in_basis(graded, n, ar), divisor.trim()._in_basis(graded, m, ar)
+            parts = [graded.elevate(part, n, ar) for part in graded.divide(a, b, ar)]
+            return convert(np.stack(parts, axis=1), graded, self.basis, ar, grade)
+
+        both = compute(work, arithmetic_for(self, divisor)).array
+        x = self._common_variable(divisor)
+        quotient, remainder = (self.with_coeffs(part).with_variable(x) for part in both.T)
+        if isinstance(self.basis, NodalBasis):
+            return quotient, remainder
+        return quotient._regraded(n - m), remainder._regraded(max(m - 1, 0))
+
+    def __floordiv__(self, other: Any) -> Self:
+        return divmod(self, other)[0]
+
+    def __mod__(self, other: Any) -> Self:
+        return divmod(self, other)[1]
+
     def __pow__(self, exponent: int) -> Self:
         one = self.from_roots([], self.basis, x=self.variable)
         return self._power(exponent, one, operator.mul)
@@ -132,7 +230,7 @@ class Polynomial(PolynomialBase):
     def __repr__(self) -> str:
         basis = "" if self.basis == MONOMIAL else f", {self.basis}"
         variable = "" if self.variable is None else f", x={self.variable}"
-        return f"Polynomial([{to_text(self.coeffs.tolist())[1:-1]}]{basis}{variable})"
+        return f"Polynomial({show_numbers(self.coeffs.tolist())}{basis}{variable})"
 
     def __str__(self) -> str:
         return to_text(self.as_expr()) if self.basis == MONOMIAL else repr(self)
@@ -143,5 +241,10 @@ class Polynomial(PolynomialBase):
         return rf"$\displaystyle {to_latex(self.coeffs)}\ {latex_text(f'in {self.basis}')}$"
 
 
-def _closed_under_conjugation(values: np.ndarray) -> bool:
-    return sorted((v.real, v.imag) for v in values) == sorted((v.real, -v.imag) for v in values)
+def _graded_relative(basis: Any) -> RecurrenceBasis:
+    """A basis with one function of each degree that is well conditioned where this one is."""
+    if isinstance(basis, Bernstein):
+        return Mapped(Chebyshev(), (basis.a, basis.b))
+    if isinstance(basis, NodalBasis):
+        return Newton([basis.nodes[i] for i in leja_order(basis.nodes)]).for_grade(basis.grade)
+    return basis

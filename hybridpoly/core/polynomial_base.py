@@ -12,19 +12,19 @@ import numpy as np
 import sympy
 
 from hybridpoly.core import scalars
-from hybridpoly.core.arithmetic import FLOAT64, Arithmetic, Mpmath, arithmetic_for
+from hybridpoly.core.arithmetic import FLOAT64, Arithmetic, Mpmath, Work, arithmetic_for, compute
 from hybridpoly.core.bases import Basis, Monomial, NodalBasis, RecurrenceBasis, convert
 from hybridpoly.core.bases.base import Product
 from hybridpoly.core.errors import InputError, LimitError
+from hybridpoly.core.evaluation import evaluate
 from hybridpoly.core.how import How, Kind
+from hybridpoly.core.rational_sums import rational_sum
 from hybridpoly.core.scalars import Numbers, map_entries, read_integer, read_numbers
 
 MAX_DEGREE = 100_000
 MONOMIAL = Monomial()
-# Points are evaluated in blocks, so that the work arrays hold about this many numbers.
-BLOCK_SIZE = 2**21
-
-Work = Callable[[Arithmetic], np.ndarray]
+# A formula in powers of x keeps the data's precision while that costs at most this many digits.
+TOLERATED_LOSS = 6
 
 
 def check_degree(degree: int, limit: int = MAX_DEGREE) -> None:
@@ -48,26 +48,6 @@ def check_variable(x: Any) -> sympy.Symbol | None:
     if x is not None and not isinstance(x, sympy.Symbol):
         raise InputError(f"the variable must be a SymPy Symbol, not {x!r}")
     return x
-
-
-def compute(work: Work, ar: Arithmetic, underflow: str = "raise") -> Numbers:
-    """Run the work and store its result. What leaves float64's range is redone in mpmath."""
-    if ar == FLOAT64:
-        try:
-            with np.errstate(all="raise", under=underflow):  # type: ignore[arg-type]
-                result = work(ar)
-            if np.isfinite(result).all():
-                return Numbers(result, Kind.FLOAT, ar.bits)
-        except (FloatingPointError, OverflowError, ZeroDivisionError):
-            pass
-        wide = compute(work, Mpmath(2 * ar.bits)).array
-        if all(map(scalars.fits_float, wide.flat)):
-            return Numbers(ar.array(wide), Kind.FLOAT, ar.bits)
-        with mpmath.workprec(ar.bits):
-            return Numbers(map_entries(lambda v: +v, wide), Kind.FLOAT, ar.bits)
-    with ar.active():
-        stored = ar.store(work(ar))
-    return Numbers(stored, Kind.FLOAT, ar.bits) if ar.bits else scalars.unify(stored, 0)
 
 
 class PolynomialBase:
@@ -229,6 +209,9 @@ class PolynomialBase:
         check_degree(grade)
         if grade < self.grade and grade < self.degree:
             raise InputError(f"grade {grade} cannot hold a polynomial of degree {self.degree}")
+        return self._regraded(grade)
+
+    def _regraded(self, grade: int) -> Self:
         basis = self.basis.for_grade(grade)
         return self._derive(lambda ar: self._in_basis(basis, grade, ar), basis, grade=grade)
 
@@ -287,31 +270,35 @@ class PolynomialBase:
 
     def _values(self, z: Any) -> np.ndarray:
         points = read_numbers(z, "z")
-        flat = points.array.ravel()
         if points.symbols and self.kind is Kind.FLOAT:
             # Floats stay floats in a formula, rather than being read as decimals.
-            values = np.stack([self._expressions(point) for point in flat])
+            values = np.stack([self._expressions(point) for point in points.array.flat])
             return values.reshape(points.array.shape + self.shape)
-        width = max(
-            1, self.coeffs[:1].size if isinstance(self.basis, RecurrenceBasis) else self.coeffs.size
-        )
-        blocks = np.array_split(flat, 1 + len(flat) * width // BLOCK_SIZE)
-
-        def work(ar: Arithmetic) -> np.ndarray:
-            c = ar.array(self.coeffs)
-            return np.concatenate([self.basis.evaluate(c, ar.array(b), ar) for b in blocks])
-
-        values = compute(work, arithmetic_for(self, points), underflow="ignore").array
-        return values.reshape(points.array.shape + self.shape)
+        return evaluate(self, points).reshape(points.array.shape + self.shape)
 
     def _expressions(self, x: Any) -> np.ndarray:
         """Each entry as a SymPy sum of powers of x."""
         x = self.symbol if x is None else scalars.to_sympy(scalars.read_number(x, "x"))
-        monomial = self.to_basis(MONOMIAL)
+        monomial = self._precise_monomials()
         rows = monomial.coeffs.reshape(len(monomial.coeffs), monomial.coeffs[:1].size).T
-        with mpmath.workprec(max(self.precision, scalars.DOUBLE_BITS)):
+        with mpmath.workprec(max(monomial.precision, scalars.DOUBLE_BITS)):
             sums = [sum_of_powers(map(scalars.to_sympy, row), x) for row in rows]
         return np.array(sums, dtype=object).reshape(self.shape)
+
+    def _precise_monomials(self) -> Self:
+        """The monomial form, with extra digits where its terms cancel heavily."""
+        monomial = self.to_basis(MONOMIAL)
+        if monomial is self or self.kind is not Kind.FLOAT or self.is_zero:
+            return monomial
+        ar = Mpmath(scalars.DOUBLE_BITS)
+        with ar.active():
+            reach = max([1, *abs(ar.array(self.basis.numbers(self.grade).array))])
+            sizes = abs(ar.array(monomial.coeffs)).reshape(len(monomial.coeffs), -1).max(axis=1)
+            growth = mpmath.polyval(list(sizes[::-1]), reach) / abs(ar.array(self.coeffs)).max()
+            lost = int(mpmath.log10(growth + 1))
+        if lost <= TOLERATED_LOSS:
+            return monomial
+        return self.to_float(scalars.bits_to_digits(self.precision) + lost + 3).to_basis(MONOMIAL)
 
     def _key(self) -> tuple[Any, ...]:
         stop = self.degree + 1 if isinstance(self.basis, RecurrenceBasis) else None
@@ -407,10 +394,7 @@ class PolynomialBase:
 
 def sum_of_powers(coeffs: Any, x: sympy.Expr) -> sympy.Expr:
     """The SymPy polynomial with these ascending SymPy coefficients."""
-    terms = []
-    for k, c in enumerate(coeffs):
-        if c.is_Rational and x.is_Symbol and k and c not in (0, 1):
-            terms.append(sympy.Mul(c, x**k, evaluate=False))  # already in canonical form
-        elif c != 0:
-            terms.append(c * x**k)
-    return sympy.Add(*terms)
+    coeffs = list(coeffs)
+    if x.is_Symbol and all(c.is_Rational for c in coeffs):
+        return rational_sum(coeffs, x)
+    return sympy.Add(*(c * x**k for k, c in enumerate(coeffs) if c != 0))

@@ -9,6 +9,7 @@ import functools
 import math
 import numbers
 import sys
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
 from decimal import Decimal
@@ -198,8 +199,9 @@ def is_mpmath(value: Any) -> bool:
 
 
 def fits_float(value: Any) -> bool:
-    """Whether an mpmath number is zero or in the normal range of float64."""
-    return bool(not value or sys.float_info.min <= abs(value) <= sys.float_info.max)
+    """Whether an mpmath number is zero, infinite or in the normal range of float64."""
+    size = abs(value)
+    return bool(size in (0, mpmath.inf) or sys.float_info.min <= size <= sys.float_info.max)
 
 
 def kind_of(number: Any) -> Kind:
@@ -234,6 +236,18 @@ def is_zero(number: Any) -> bool:
     if kind_of(number) is Kind.EXACT:
         return bool(sympy.minimal_polynomial(number).is_Symbol)
     return sympy.cancel(number) == 0 or bool(number.equals(0))
+
+
+def is_closed_under_conjugation(values: np.ndarray) -> bool:
+    """Whether numbers that have been read are their own conjugates, with multiplicity."""
+    if all(isinstance(v, sympy.Basic) for v in values):
+        return Counter(values) == Counter(map(sympy.conjugate, values))
+    # Negating an mpmath number would round it.
+    upper = sorted((v.real, v.imag) for v in values if v.imag > 0)
+    lower = sorted(((v.real, v.imag) for v in values if v.imag < 0), key=lambda v: (v[0], -v[1]))
+    return len(upper) == len(lower) and all(
+        u[0] == v[0] and u[1] + v[1] == 0 for u, v in zip(upper, lower)
+    )
 
 
 def to_sympy(value: Any) -> sympy.Expr:
@@ -329,7 +343,7 @@ def to_float(value: Any) -> float | complex:
         return int(value.p) / int(value.q)
     number = to_mpmath(value, DOUBLE_BITS)
     result = complex(number) if isinstance(number, mpmath.mpc) else float(number)
-    if cmath.isinf(result):
+    if cmath.isinf(result) and mpmath.isfinite(number):
         raise OverflowError("the number is too large for float64")
     return result
 

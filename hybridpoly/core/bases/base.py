@@ -12,13 +12,14 @@ from typing import Any, Self
 
 import numpy as np
 
-from hybridpoly.core.arithmetic import Arithmetic
+from hybridpoly.core.arithmetic import Arithmetic, arithmetic_for, compute
 from hybridpoly.core.display import to_text
 from hybridpoly.core.errors import InputError
 from hybridpoly.core.how import Kind
-from hybridpoly.core.scalars import Numbers, read_numbers, to_decimal
+from hybridpoly.core.scalars import Numbers, read_integer, read_numbers, to_decimal
 
 Product = Callable[[np.ndarray, np.ndarray], np.ndarray]
+Split = tuple[np.ndarray, np.ndarray]
 
 
 class Basis(ABC):
@@ -79,9 +80,13 @@ class Basis(ABC):
         self.check_grade(grade)
         return self
 
-    @abstractmethod
     def values(self, z: np.ndarray, grade: int, ar: Arithmetic) -> np.ndarray:
         """The Vandermonde matrix: entry (i, k) is basis function k at z[i]."""
+        return ar.join(*self.split_values(z, grade, ar))
+
+    @abstractmethod
+    def split_values(self, z: np.ndarray, grade: int, ar: Arithmetic) -> Split:
+        """`values` as mantissas and binary exponents, which cannot overflow."""
 
     @abstractmethod
     def evaluate(self, c: np.ndarray, z: np.ndarray, ar: Arithmetic) -> np.ndarray:
@@ -121,9 +126,33 @@ class Basis(ABC):
         """The coefficients in this basis of a polynomial given in another."""
         return source.expand_in(self, c, ar)
 
-    def differentiation_matrix(self, grade: int, ar: Arithmetic) -> np.ndarray:
-        """The matrix D with coeffs(p') = D @ coeffs(p)."""
-        return self.derivative(ar.eye(grade + 1), ar)
+    def differentiation_matrix(
+        self, grade: int | None = None, ar: Arithmetic | None = None
+    ) -> np.ndarray:
+        """The matrix D with coeffs(p') = D @ coeffs(p), exact where the basis is.
+
+        Parameters
+        ----------
+        grade : int
+            One less than the size of D. A nodal basis knows its own.
+        ar : Arithmetic, optional
+            For use inside an algorithm: the number system of the entries.
+
+        Examples
+        --------
+        >>> import hybridpoly as hp
+        >>> hp.Lagrange([-1, 0, 1]).differentiation_matrix()
+        array([[-3/2, 2, -1/2],
+               [-1/2, 0, 1/2],
+               [1/2, -2, 3/2]], dtype=object)
+        """
+        n = read_integer(self.max_grade if grade is None else grade, "grade")
+        self.check_grade(n)
+        if ar is not None:
+            return self.derivative(ar.eye(n + 1), ar)
+        return compute(
+            lambda ar: self.differentiation_matrix(n, ar), arithmetic_for(self, grade=n)
+        ).array
 
     def __repr__(self) -> str:
         fields = dataclasses.fields(self)  # type: ignore[arg-type]
@@ -135,7 +164,14 @@ class Basis(ABC):
 
 
 def _show(value: Any) -> str:
-    return f"[{to_text(value)[1:-1]}]" if isinstance(value, tuple) else to_text(value)
+    return show_numbers(value) if isinstance(value, tuple) else show_numbers([value])[1:-1]
+
+
+def show_numbers(values: Iterable[Any]) -> str:
+    """A list, shortened if it is long, in which whole floats do not look like integers."""
+    texts = [(to_text(v), isinstance(v, float)) for v in values]
+    marked = [t + ".0" if inexact and t.lstrip("-").isdigit() else t for t, inexact in texts]
+    return f"[{to_text(marked)[1:-1]}]"
 
 
 def read_exactly(value: Any) -> Any:
@@ -169,15 +205,19 @@ def pad(c: np.ndarray, before: int, after: int, ar: Arithmetic) -> np.ndarray:
     return np.concatenate([ar.zeros((before, *c.shape[1:])), c, ar.zeros((after, *c.shape[1:]))])
 
 
-def running_products(
-    factors: Iterable[np.ndarray], size: int, ar: Arithmetic
-) -> list[tuple[np.ndarray, np.ndarray]]:
+def running_products(factors: Iterable[np.ndarray], size: int, ar: Arithmetic) -> list[Split]:
     """The products of the first 0, 1, 2, ... factors, each as mantissas and exponents."""
     products = [ar.split(ar.full(size, 1))]
     for factor in factors:
         mantissa, exponent = ar.split(products[-1][0] * factor)
         products.append((mantissa, exponent + products[-1][1]))
     return products
+
+
+def stack_columns(columns: Iterable[Split]) -> Split:
+    """Put columns of mantissas and exponents side by side."""
+    mantissas, exponents = zip(*columns)
+    return np.stack(mantissas).T, np.stack(exponents).T
 
 
 def convert(

@@ -10,7 +10,15 @@ from typing import Any
 import numpy as np
 
 from hybridpoly.core.arithmetic import Arithmetic
-from hybridpoly.core.bases.base import Basis, Product, along, pad, running_products
+from hybridpoly.core.bases.base import (
+    Basis,
+    Product,
+    Split,
+    along,
+    pad,
+    running_products,
+    stack_columns,
+)
 from hybridpoly.core.bases.interpolational import Lagrange
 from hybridpoly.core.bases.powers import Monomial
 from hybridpoly.core.errors import InputError
@@ -45,13 +53,12 @@ class Bernstein(Basis):
         a, b = ar.array([self.a, self.b])
         return (z - b) / (a - b), (z - a) / (b - a)
 
-    def values(self, z: np.ndarray, grade: int, ar: Arithmetic) -> np.ndarray:
-        # Exponents are kept apart, since the three factors leave the range long before the product.
+    def split_values(self, z: np.ndarray, grade: int, ar: Arithmetic) -> Split:
         left, right = self._coordinates(z, ar)
         ratios = ar.array(range(grade, 0, -1)) / ar.array(range(1, grade + 1))
         falling = running_products([left] * grade, len(z), ar)[::-1]
         rising = running_products([right * ratio for ratio in ratios], len(z), ar)
-        return np.stack([ar.join(u * v, e + f) for (u, e), (v, f) in zip(falling, rising)], axis=1)
+        return stack_columns((u * v, e + f) for (u, e), (v, f) in zip(falling, rising))
 
     def evaluate(self, c: np.ndarray, z: np.ndarray, ar: Arithmetic) -> np.ndarray:
         if c.dtype == object or len(c) > CASTELJAU_LENGTH:

@@ -12,10 +12,19 @@ from typing import Any
 
 import numpy as np
 
-from hybridpoly.core.arithmetic import FLOAT64, Arithmetic
-from hybridpoly.core.bases.base import Basis, Product, along, node_array, pad, running_products
+from hybridpoly.core.arithmetic import FLOAT64, Arithmetic, arithmetic_for, compute
+from hybridpoly.core.bases.base import (
+    Basis,
+    Product,
+    Split,
+    along,
+    node_array,
+    pad,
+    running_products,
+    stack_columns,
+)
+from hybridpoly.core.bases.classical import ThreeTerm
 from hybridpoly.core.bases.nodes import leja_order
-from hybridpoly.core.bases.powers import Newton
 from hybridpoly.core.errors import InputError
 
 # Data whose degree drops under a relative change of this many ulps for each item has that degree.
@@ -59,8 +68,17 @@ class NodalBasis(Basis):
         if grade != self.grade:
             raise InputError(f"{self} needs {self.grade + 1} coefficients, not {grade + 1}")
 
-    def weights(self, ar: Arithmetic) -> np.ndarray:
-        """The barycentric weights: item (i, j) multiplies (z - node_i)**-(j + 1) in 1/w(z)."""
+    def weights(self, ar: Arithmetic | None = None) -> np.ndarray:
+        """The barycentric weights: item (i, j) multiplies (z - node_i)**-(j + 1) in 1/w(z).
+
+        Examples
+        --------
+        >>> import hybridpoly as hp
+        >>> hp.Lagrange([-1, 0, 1]).weights()
+        array([1/2, -1, 1/2], dtype=object)
+        """
+        if ar is None:
+            return compute(self.weights, arithmetic_for(self)).array
         return ar.join(*_split_weights(self, ar))
 
     def scaled_weights(self, ar: Arithmetic) -> np.ndarray:
@@ -68,7 +86,7 @@ class NodalBasis(Basis):
         mantissas, exponents = _split_weights(self, ar)
         return ar.join(mantissas, exponents - exponents.max())
 
-    def values(self, z: np.ndarray, grade: int, ar: Arithmetic) -> np.ndarray:
+    def split_values(self, z: np.ndarray, grade: int, ar: Arithmetic) -> Split:
         self.check_grade(grade)
         gaps = [z - node for node in node_array(self, ar)]
         factors = [gaps[i] for i in self.owners]
@@ -85,10 +103,10 @@ class NodalBasis(Basis):
                 itertools.accumulate(p * weights[stop - 1 - k] for k, p in enumerate(powers))
             )
             for j, power in enumerate(powers):
-                column = ar.join(others * power * sums[-1 - j], e + f + exponents[start])
+                column = others * (power * sums[-1 - j])
                 column[at_node] = ar.scalar(int(j == 0))
-                columns.append(column)
-        return np.stack(columns, axis=1)
+                columns.append((column, np.where(at_node, 0, e + f + exponents[start])))
+        return stack_columns(columns)
 
     def evaluate(self, c: np.ndarray, z: np.ndarray, ar: Arithmetic) -> np.ndarray:
         return np.tensordot(self.values(z, self.grade, ar), c, axes=1)
@@ -198,16 +216,17 @@ class NodalBasis(Basis):
         items = np.concatenate([np.arange(self.starts[i], self.starts[i + 1]) for i in order])
         owners = self.owners[items]
         nodes, first = node_array(self, ar)[owners], self.starts[owners]
-        table = c[first]
+        table, scale = c[first], _capacity(nodes) if ar == FLOAT64 else 1
         differences = [table[:1]]
         for k in range(1, len(c)):
             confluent = owners[k:] == owners[:-k]
-            gaps = nodes[k:] - nodes[:-k]
+            gaps = (nodes[k:] - nodes[:-k]) / scale
             gaps[confluent] = ar.scalar(1)
             table = (table[1:] - table[:-1]) / along(gaps, c)
-            table[confluent] = c[first[k:][confluent] + k]
+            if confluent.any():
+                table[confluent] = c[first[k:][confluent] + k] * scale**k
             differences.append(table[:1])
-        newton = Newton([self.nodes[i] for i in owners])
+        newton = ThreeTerm(scale, [self.nodes[i] for i in owners], 0)
         return newton.expand_in(target, np.concatenate(differences), ar)
 
     def take_from(self, source: Basis, c: np.ndarray, ar: Arithmetic) -> np.ndarray:
@@ -219,8 +238,15 @@ class NodalBasis(Basis):
         return np.stack(layers)[self.orders, self.owners]
 
 
+def _capacity(nodes: np.ndarray) -> Any:
+    """The factor by which Newton's products grow at each step, if float64 cannot follow them."""
+    gaps = abs(nodes[nodes != nodes[-1]] - nodes[-1])
+    growth = np.log2(gaps).sum()
+    return float(np.exp2(growth / len(gaps))) if abs(growth) > 200 else 1
+
+
 @functools.lru_cache(maxsize=32)
-def _split_weights(basis: NodalBasis, ar: Arithmetic) -> tuple[np.ndarray, np.ndarray]:
+def _split_weights(basis: NodalBasis, ar: Arithmetic) -> Split:
     """The weights as mantissas and exponents; the weights of one node share their exponent."""
     nodes, one = node_array(basis, ar), ar.scalar(1)
     product, exponents = ar.split(ar.full(len(nodes), 1))

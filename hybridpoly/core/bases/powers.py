@@ -3,9 +3,10 @@
 from dataclasses import dataclass
 from typing import Any, Self
 
+import flint
 import numpy as np
 
-from hybridpoly.core.arithmetic import Arithmetic
+from hybridpoly.core.arithmetic import RATIONAL, Arithmetic
 from hybridpoly.core.bases.base import Product, along, node_array, pad, read_sequence
 from hybridpoly.core.bases.recurrence import Recurrence, RecurrenceBasis
 from hybridpoly.core.scalars import read_number
@@ -20,6 +21,9 @@ class PowerBasis(RecurrenceBasis):
     def multiply(
         self, a: np.ndarray, b: np.ndarray, ar: Arithmetic, product: Product = np.multiply
     ) -> np.ndarray:
+        if ar == RATIONAL and a.ndim == b.ndim == 1:
+            coeffs = (flint.fmpq_poly(list(a)) * flint.fmpq_poly(list(b))).coeffs()
+            return self.elevate(np.fromiter(coeffs, object), len(a) + len(b) - 2, ar)
         if len(b) < len(a):
             return self.multiply(b, a, ar, lambda left, right: product(right, left))
         total = pad(product(a[:1], b), 0, len(a) - 1, ar)

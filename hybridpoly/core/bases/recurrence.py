@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from hybridpoly.core.arithmetic import Arithmetic
-from hybridpoly.core.bases.base import Basis, Product, along, pad
+from hybridpoly.core.bases.base import Basis, Product, Split, along, pad, stack_columns
 
 Recurrence = tuple[np.ndarray, np.ndarray, np.ndarray]
 
@@ -48,7 +48,17 @@ class RecurrenceBasis(Basis):
             if not two_terms[k]:
                 column = column - columns[-2] * gamma[k]
             columns.append(column if alpha[k] == 1 else column / alpha[k])
-        return np.stack(columns[1:], axis=1)
+        return np.stack(columns[1:]).T
+
+    def split_values(self, z: np.ndarray, grade: int, ar: Arithmetic) -> Split:
+        alpha, beta, gamma = self.recurrence(grade, ar)
+        columns, before = [ar.split(ar.full(len(z), 1))], ar.zeros(len(z))
+        for k in range(grade):
+            current, exponent = columns[-1]
+            following, shift = ar.split(((z - beta[k]) * current - before * gamma[k]) / alpha[k])
+            columns.append((following, exponent + shift))
+            before = ar.join(current, -shift)
+        return stack_columns(columns)
 
     def evaluate(self, c: np.ndarray, z: np.ndarray, ar: Arithmetic) -> np.ndarray:
         # Clenshaw's algorithm. The tests leave Horner's rule where the recurrence has two terms.
@@ -92,6 +102,14 @@ class RecurrenceBasis(Basis):
         for k, multiple in enumerate(multiples, start=1):
             total = pad(total, 0, 1, ar) + product(a[k : k + 1], multiple)
         return total
+
+    def divide(self, a: np.ndarray, b: np.ndarray, ar: Arithmetic) -> tuple[np.ndarray, np.ndarray]:
+        """Quotient and remainder by long division, where len(a) >= len(b) and b[-1] is not zero."""
+        quotient = []
+        for multiple in reversed(list(self._multiples(b, self, len(a) - len(b), ar))):
+            quotient.append(a[-1:] / multiple[-1:])
+            a = a[:-1] - multiple[:-1] * quotient[-1]
+        return np.concatenate(quotient[::-1]), a
 
     def elevate(self, c: np.ndarray, grade: int, ar: Arithmetic) -> np.ndarray:
         return pad(c[: grade + 1], 0, max(0, grade + 1 - len(c)), ar)

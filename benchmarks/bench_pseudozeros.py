@@ -1,0 +1,67 @@
+"""Pseudozeros of Wilkinson's polynomial on a 400 x 400 grid, against a loop in mpmath."""
+
+import functools
+
+import harness
+import mpmath
+import numpy as np
+import sympy
+
+import hybridpoly as hp
+
+x = sympy.Symbol("x")
+WILKINSON = sympy.expand(sympy.prod(x - k for k in range(1, 21)))
+REGION = (0, 25, -7, 7)
+SIZE = 400
+# The backward errors reach 1e-20, and hybridpoly promises ten digits of each.
+DIGITS = 30
+
+
+def mpmath_loop(points: np.ndarray) -> np.ndarray:
+    with mpmath.workdps(DIGITS):
+        coeffs = [mpmath.mpf(int(c)) for c in sympy.Poly(WILKINSON, x).all_coeffs()]
+        sizes = [abs(c) for c in coeffs]
+        values = [
+            float(abs(mpmath.polyval(coeffs, z)) / mpmath.polyval(sizes, abs(z)))
+            for z in map(mpmath.mpc, points.flat)
+        ]
+    return np.reshape(values, points.shape)
+
+
+def main() -> None:
+    ours = functools.partial(hp.pseudozeros, resolution=SIZE)
+    result = ours(WILKINSON, region=REGION)
+
+    def peer() -> str:
+        return f"{abs(mpmath_loop(result.points) / result.values - 1).max():.1e}"
+
+    loop = harness.measure(peer, repeat=1, cap=600)
+    rows = []
+    for name, region in (
+        ("symmetric about the real axis", REGION),
+        ("not symmetric", (0, 25, -7, 7.01)),
+    ):
+        timing = harness.measure(functools.partial(ours, WILKINSON, region=region))
+        rows.append([name, timing, f"{timing.megabytes:.0f} MB", loop, harness.ratio(loop, timing)])
+    harness.print_table(["Region", "hybridpoly", "Memory", "mpmath loop", "Speed-up"], rows)
+    print(f"Largest relative difference from the loop: {loop.note}\n")
+
+    nodes = [sympy.Rational(k, 20) for k in range(21)]
+    others = {
+        "(x - 1)^50": (x - 1) ** 50,
+        "C20 in the Lagrange basis on k/20": hp.Polynomial.from_roots(
+            [sympy.Rational(1, 2**k) for k in range(1, 21)], hp.Lagrange(nodes)
+        ),
+        "random Chebyshev series, degree 200": hp.Polynomial(
+            np.random.default_rng(0).standard_normal(201), hp.Chebyshev()
+        ),
+    }
+    timings = {name: harness.measure(functools.partial(ours, p), 1) for name, p in others.items()}
+    harness.print_table(
+        ["Polynomial, default region", "hybridpoly", "Memory"],
+        [[name, timing, f"{timing.megabytes:.0f} MB"] for name, timing in timings.items()],
+    )
+
+
+if __name__ == "__main__":
+    main()

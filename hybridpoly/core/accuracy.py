@@ -1,0 +1,69 @@
+"""Raising the precision of a computation in Arb's balls until its answer is accurate."""
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import flint
+import numpy as np
+
+from hybridpoly.core.arithmetic import Balls
+from hybridpoly.core.errors import LimitError
+from hybridpoly.core.scalars import Numbers, map_entries
+
+GUARD_BITS = 8
+# No precision proves that a ball is zero, so one that still holds 0 this far down counts as 0.
+ZERO_BITS = 4096
+
+
+def zero_bits(grade: int, *data: Numbers) -> int:
+    """The precision at which a sum of products of these numbers is taken to have cancelled."""
+    balls = np.concatenate([Balls(53).array(part.array).ravel() for part in data])
+    spread = max(abs(split_balls(balls)[1]), default=0)
+    return ZERO_BITS + 8 * grade + 4 * (int(spread) + max(part.precision for part in data))
+
+
+def refine(
+    work: Callable[[Balls, np.ndarray], np.ndarray], count: int, goal: int, cap: int
+) -> np.ndarray:
+    """Balls that each have `goal` correct bits, or are zero.
+
+    `work(ar, rows)` computes the given rows, of `count` in all. Rows that fall short are done
+    again at twice the precision. From `cap` bits on, a ball that holds zero is set to zero.
+    """
+    rows, bits, cap = np.arange(count), goal + 75, cap + 2 * goal
+    result = None
+    while result is None or len(rows):
+        if bits > 16 * cap:
+            raise LimitError(f"the result is still not accurate at the fixed limit of {bits} bits")
+        with (ar := Balls(bits)).active():
+            balls = work(ar, rows)
+        if bits >= cap:
+            balls = map_entries(
+                lambda b: 0 * b.mid() if b.is_finite() and b.contains(0) else b, balls
+            )
+        if result is None:
+            result = balls
+        result[rows] = balls
+        good = map_entries(lambda b: is_accurate(b, goal), balls).astype(bool)
+        rows = rows[~good.all(axis=tuple(range(1, good.ndim)))]
+        bits *= 2
+    return result
+
+
+def is_accurate(ball: Any, goal: int) -> bool:
+    """Whether the ball's midpoint has this many correct bits."""
+    return bool(ball.is_finite() and ball.rel_accuracy_bits() >= goal + GUARD_BITS)
+
+
+def split_balls(balls: Iterable[Any]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Float mantissas, binary exponents, and the radii on the scale of the mantissas."""
+    mantissas, exponents, radii = [], [], []
+    with Balls(64).active():
+        for ball in balls:
+            top, exponent = ball.abs_upper().man_exp()
+            exponent = int(exponent) + top.bit_length()
+            scaled = ball * flint.arb((1, -exponent))
+            mantissas.append(float(scaled) if isinstance(ball, flint.arb) else complex(scaled))
+            exponents.append(exponent)
+            radii.append(float(scaled.rad()))
+    return np.array(mantissas), np.array(exponents, dtype=np.int64), np.array(radii)
