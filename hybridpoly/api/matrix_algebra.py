@@ -9,8 +9,12 @@ from hybridpoly.core.errors import InputError
 from hybridpoly.core.matrix_results import CommonDivisor, PolynomialSolution
 from hybridpoly.core.polymatrix import PolyMatrix
 from hybridpoly.core.polynomial import Polynomial
+from hybridpoly.core.scalars import read_integer
 from hybridpoly.dispatch import Plan, Task, dispatched
 from hybridpoly.exact import matrix_algebra as exact
+from hybridpoly.hybrid import matrix_algebra as numeric
+from hybridpoly.hybrid import matrix_fft
+from hybridpoly.numeric.toeplitz import MAX_SIZE
 
 __all__ = [
     "CommonDivisor",
@@ -25,14 +29,14 @@ __all__ = [
     "solve_polynomial",
 ]
 
-DET = Task("det", exact=("elimination",))
-ADJUGATE = Task("adjugate", exact=("elimination",))
-RANK = Task("rank", exact=("elimination",))
-NULLSPACE = Task("nullspace", exact=("popov",))
-GCLD = Task("gcld", exact=("popov",))
-GCRD = Task("gcrd", exact=("popov",))
-SOLVE_POLYNOMIAL = Task("solve_polynomial", exact=("popov",))
-SOLVE_DIOPHANTINE = Task("solve_diophantine", exact=("popov",))
+DET = Task("det", exact=("elimination",), numeric=("fft",))
+ADJUGATE = Task("adjugate", exact=("elimination",), numeric=("fft",))
+RANK = Task("rank", exact=("elimination",), numeric=("svd",))
+NULLSPACE = Task("nullspace", exact=("popov",), numeric=("sylvester",))
+GCLD = Task("gcld", exact=("popov",), numeric=("sylvester",))
+GCRD = Task("gcrd", exact=("popov",), numeric=("sylvester",))
+SOLVE_POLYNOMIAL = Task("solve_polynomial", exact=("popov",), numeric=("sylvester",))
+SOLVE_DIOPHANTINE = Task("solve_diophantine", exact=("popov",), numeric=("sylvester",))
 
 
 def _check_square(task: Task, A: PolyMatrix) -> None:
@@ -58,6 +62,7 @@ def det(
     tol: float | None = None,
     digits: int | None = None,
     modulus: int | None = None,
+    max_values: int = matrix_fft.MAX_VALUES,
 ) -> Plan[Polynomial]:
     """The determinant of a square polynomial matrix.
 
@@ -75,6 +80,15 @@ def det(
         The decimal precision of the numeric path.
     modulus : int, optional
         A prime p, to work over GF(p). Coefficients come back as integers from 0 to p - 1.
+    max_values : int
+        The most values that A may have at all the Fourier points together on the numeric path.
+
+    Returns
+    -------
+    Polynomial
+        In the monomial basis, with `.how`. Floats go by FFT, and leading coefficients that are
+        zero to rounding error are dropped. `.errors` then estimates the error of each coefficient,
+        and `.error` the largest one relative to the largest coefficient.
 
     Examples
     --------
@@ -82,12 +96,18 @@ def det(
     >>> from sympy.abc import s
     >>> hp.det([[s, 1], [2, s + 1]]).as_expr()
     s**2 + s - 2
+    >>> p = hp.det([[1, 0.1*s], [0.3*s, 0.03*s**2 + 1]])
+    >>> p.degree, p.error < 1e-13
+    (0, True)
     """
     (A,), how = read_matrix_operands(
         DET, {"A": A}, x, path=path, method=method, tol=tol, digits=digits, modulus=modulus
     )
     _check_square(DET, A)
-    return Plan(how, lambda: exact.determinant(A, modulus))
+    if how.path == "exact":
+        return Plan(how, lambda: exact.determinant(A, modulus)._reported(how))
+    matrix_fft.check_values(matrix_fft.DETERMINANT, [A], max_values)
+    return Plan(how, lambda: matrix_fft.apply(matrix_fft.DETERMINANT, [A], tol, digits, how))
 
 
 @dispatched
@@ -100,13 +120,14 @@ def adjugate(
     tol: float | None = None,
     digits: int | None = None,
     modulus: int | None = None,
+    max_values: int = matrix_fft.MAX_VALUES,
 ) -> Plan[PolyMatrix]:
     """The adjugate of a square polynomial matrix, which may be singular: A adj(A) = det(A) I.
 
     Parameters
     ----------
     A : matrix of polynomials
-    x, path, method, tol, digits, modulus
+    x, path, method, tol, digits, modulus, max_values
         As for `det`.
 
     Examples
@@ -121,7 +142,10 @@ def adjugate(
         ADJUGATE, {"A": A}, x, path=path, method=method, tol=tol, digits=digits, modulus=modulus
     )
     _check_square(ADJUGATE, A)
-    return Plan(how, lambda: exact.adjugate(A, modulus)[0])
+    if how.path == "exact":
+        return Plan(how, lambda: exact.adjugate(A, modulus)[0]._reported(how))
+    matrix_fft.check_values(matrix_fft.ADJUGATE, [A], max_values)
+    return Plan(how, lambda: matrix_fft.apply(matrix_fft.ADJUGATE, [A], tol, digits, how))
 
 
 @dispatched
@@ -153,7 +177,9 @@ def rank(
     (A,), how = read_matrix_operands(
         RANK, {"A": A}, x, path=path, method=method, tol=tol, digits=digits, modulus=modulus
     )
-    return Plan(how, lambda: exact.rank(A, modulus))
+    if how.path == "exact":
+        return Plan(how, lambda: exact.rank(A, modulus))
+    return Plan(how, lambda: numeric.rank(A, tol, digits))
 
 
 @dispatched
@@ -166,17 +192,21 @@ def nullspace(
     tol: float | None = None,
     digits: int | None = None,
     modulus: int | None = None,
+    max_size: int = MAX_SIZE,
 ) -> Plan[PolyMatrix]:
     """A minimal polynomial basis of the right null space, as columns of ascending degree.
 
     No other basis has lower degrees, and every polynomial v with A v = 0 is a polynomial
-    combination of the columns. If A has full column rank, there are no columns.
+    combination of the columns. If A has full column rank, there are no columns. On the numeric
+    path `.error` is the relative residual.
 
     Parameters
     ----------
     A : matrix of polynomials
     x, path, method, tol, digits, modulus
         As for `det`.
+    max_size : int
+        The most rows or columns that a Sylvester matrix may have on the numeric path.
 
     Examples
     --------
@@ -189,7 +219,10 @@ def nullspace(
     (A,), how = read_matrix_operands(
         NULLSPACE, {"A": A}, x, path=path, method=method, tol=tol, digits=digits, modulus=modulus
     )
-    return Plan(how, lambda: exact.nullspace(A, modulus))
+    max_size = read_integer(max_size, "max_size", 1)
+    if how.path == "exact":
+        return Plan(how, lambda: exact.nullspace(A, modulus)._reported(how))
+    return Plan(how, lambda: numeric.nullspace(A, tol, digits, max_size, how))
 
 
 @dispatched
@@ -203,16 +236,20 @@ def gcld(
     tol: float | None = None,
     digits: int | None = None,
     modulus: int | None = None,
+    max_size: int = MAX_SIZE,
 ) -> Plan[CommonDivisor]:
     """A greatest common left divisor G: A = G A1, B = G B1 and A X + B Y = G.
 
-    On the exact path G is in column Popov form, so it is the identity for left coprime A and B.
+    G is in column Popov form, so it is the identity for left coprime A and B. The numeric path
+    keeps another form if that one is too ill conditioned.
 
     Parameters
     ----------
     A, B : matrices of polynomials with equally many rows
     x, path, method, tol, digits, modulus
         As for `det`.
+    max_size : int
+        The most rows or columns that a Sylvester matrix may have on the numeric path.
 
     Examples
     --------
@@ -226,7 +263,10 @@ def gcld(
         GCLD, {"A": A, "B": B}, x, path=path, method=method, tol=tol, digits=digits, modulus=modulus
     )
     _check_same(0, A=A, B=B)
-    return Plan(how, lambda: exact.common_left_divisor(A, B, how, modulus))
+    max_size = read_integer(max_size, "max_size", 1)
+    if how.path == "exact":
+        return Plan(how, lambda: exact.common_left_divisor(A, B, how, modulus))
+    return Plan(how, lambda: numeric.common_left_divisor(A, B, tol, digits, max_size, how))
 
 
 @dispatched
@@ -240,16 +280,20 @@ def gcrd(
     tol: float | None = None,
     digits: int | None = None,
     modulus: int | None = None,
+    max_size: int = MAX_SIZE,
 ) -> Plan[CommonDivisor]:
     """A greatest common right divisor G: A = A1 G, B = B1 G and X A + Y B = G.
 
-    On the exact path G is in row Popov form, so it is the identity for right coprime A and B.
+    G is in row Popov form, so it is the identity for right coprime A and B. The numeric path keeps
+    another form if that one is too ill conditioned.
 
     Parameters
     ----------
     A, B : matrices of polynomials with equally many columns
     x, path, method, tol, digits, modulus
         As for `det`.
+    max_size : int
+        The most rows or columns that a Sylvester matrix may have on the numeric path.
 
     Examples
     --------
@@ -263,7 +307,10 @@ def gcrd(
         GCRD, {"A": A, "B": B}, x, path=path, method=method, tol=tol, digits=digits, modulus=modulus
     )
     _check_same(1, A=A, B=B)
-    return Plan(how, lambda: exact.common_right_divisor(A, B, how, modulus))
+    max_size = read_integer(max_size, "max_size", 1)
+    if how.path == "exact":
+        return Plan(how, lambda: exact.common_right_divisor(A, B, how, modulus))
+    return Plan(how, lambda: numeric.common_right_divisor(A, B, tol, digits, max_size, how))
 
 
 @dispatched
@@ -277,6 +324,7 @@ def solve_polynomial(
     tol: float | None = None,
     digits: int | None = None,
     modulus: int | None = None,
+    max_size: int = MAX_SIZE,
 ) -> Plan[PolynomialSolution]:
     """Solve A X = B for a polynomial matrix X, or find that there is none.
 
@@ -287,6 +335,8 @@ def solve_polynomial(
     A, B : matrices of polynomials with equally many rows
     x, path, method, tol, digits, modulus
         As for `det`.
+    max_size : int
+        The most rows or columns that a Sylvester matrix may have on the numeric path.
 
     Examples
     --------
@@ -307,7 +357,10 @@ def solve_polynomial(
         modulus=modulus,
     )
     _check_same(0, A=A, B=B)
-    return Plan(how, lambda: exact.solve_equation([A], B, how, modulus))
+    max_size = read_integer(max_size, "max_size", 1)
+    if how.path == "exact":
+        return Plan(how, lambda: exact.solve_equation([A], B, how, modulus))
+    return Plan(how, lambda: numeric.solve_equation([A], B, tol, digits, max_size, how))
 
 
 @dispatched
@@ -322,6 +375,7 @@ def solve_diophantine(
     tol: float | None = None,
     digits: int | None = None,
     modulus: int | None = None,
+    max_size: int = MAX_SIZE,
 ) -> Plan[PolynomialSolution]:
     """Solve A X + B Y = C for polynomial matrices X and Y, or find that there are none.
 
@@ -332,6 +386,8 @@ def solve_diophantine(
     A, B, C : matrices of polynomials with equally many rows, or scalar polynomials
     x, path, method, tol, digits, modulus
         As for `det`.
+    max_size : int
+        The most rows or columns that a Sylvester matrix may have on the numeric path.
 
     Examples
     --------
@@ -352,4 +408,7 @@ def solve_diophantine(
         modulus=modulus,
     )
     _check_same(0, A=A, B=B, C=C)
-    return Plan(how, lambda: exact.solve_equation([A, B], C, how, modulus))
+    max_size = read_integer(max_size, "max_size", 1)
+    if how.path == "exact":
+        return Plan(how, lambda: exact.solve_equation([A, B], C, how, modulus))
+    return Plan(how, lambda: numeric.solve_equation([A, B], C, tol, digits, max_size, how))

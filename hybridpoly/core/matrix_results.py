@@ -39,6 +39,10 @@ class CommonDivisor(Record):
     residual: float | None
     how: How
 
+    def _transposed(self) -> "CommonDivisor":
+        (A1, B1), (X, Y) = self.cofactors, self.bezout
+        return CommonDivisor(self.divisor.T, (A1.T, B1.T), (X.T, Y.T), self.residual, self.how)
+
 
 @dataclass(frozen=True, repr=False)
 class PolynomialSolution(Record):
@@ -55,7 +59,7 @@ class PolynomialSolution(Record):
         A minimal basis N of the null space of A, or of [A B]. Adding N T, for a polynomial matrix
         T, gives every other solution.
     residual : float or None
-        The relative residual; None on the exact path.
+        The relative residual, of the best fit if there is no solution; None on the exact path.
     how : How
 
     Examples

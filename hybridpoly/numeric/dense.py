@@ -80,7 +80,9 @@ def times_power_of_two(M: np.ndarray, exponents: Any) -> np.ndarray:
     with np.errstate(over="ignore", under="ignore"):
         if np.isrealobj(M):
             return np.ldexp(M, whole)
-        return np.stack([np.ldexp(M.real, whole), np.ldexp(M.imag, whole)], -1).view(complex)[..., 0]
+        return np.stack([np.ldexp(M.real, whole), np.ldexp(M.imag, whole)], -1).view(complex)[
+            ..., 0
+        ]
 
 
 def _to_flint(M: np.ndarray) -> acb_mat:

@@ -28,9 +28,8 @@ ROUNDING = 2.0**-51
 PROBES = 4
 
 
-def _zero(like: np.ndarray, shape: tuple[int, ...]) -> Estimate:
-    nothing = np.full((1, *shape), -np.inf)
-    return Estimate(np.zeros((1, *shape), like.dtype), nothing, nothing, 0.0)
+def _zero(like: np.ndarray) -> Estimate:
+    return Estimate(np.zeros(1, like.dtype), np.zeros(1), np.full(1, -np.inf), 0.0)
 
 
 def _valuation_bound(A: np.ndarray, order: int) -> int:
@@ -44,6 +43,10 @@ class _Operand:
     def __init__(self, A: np.ndarray, uncertainty: np.ndarray | None) -> None:
         self.coeffs, self.uncertainty = A, uncertainty
         self.logs = dense.log_sizes(A)
+        self.central = balance(A).variable
+        # Further from the central radius than this, one term rules each entry.
+        finite = self.logs[np.isfinite(self.logs)]
+        self.reach = 64 + abs(self.central) + (np.ptp(finite) if len(finite) else 0)
 
     def on_circle(self, scaling: Scaling, count: int, half: bool) -> tuple[np.ndarray, np.ndarray]:
         """The values of the scaled matrix, and the noise in each entry."""
@@ -54,7 +57,7 @@ class _Operand:
         return evaluate(scaled, count, half=half), noise
 
 
-def _with_noise(
+def _response(
     operation: Callable[[np.ndarray], np.ndarray],
     values: np.ndarray,
     noise: np.ndarray,
@@ -93,7 +96,7 @@ def estimate_determinant(A: np.ndarray, uncertainty: np.ndarray | None = None) -
     degrees = np.where(A.any(axis=0), toeplitz.entry_degrees(A), -np.inf)
     matching = heaviest_matching(degrees)
     if matching is None:
-        return _zero(A, ())
+        return _zero(A)
     operand, real = _Operand(A, uncertainty), np.isrealobj(A)
 
     def sample(radius: float, count: int) -> Samples:
@@ -102,12 +105,13 @@ def estimate_determinant(A: np.ndarray, uncertainty: np.ndarray | None = None) -
         signs, logs = np.linalg.slogdet(values)
         exponent = np.round(logs.max() / np.log(2)) if signs.any() else 0.0
         results = signs * np.exp(logs - exponent * np.log(2))
-        noise = _with_noise(lambda moved: _determinants(moved, exponent), values, noise, results)
+        noise = _response(lambda moved: _determinants(moved, exponent), values, noise, results)
         noise += ROUNDING * (abs(exponent) + len(rows) ** 0.5) * np.abs(results).max()
         return Samples(results, noise, exponent - rows.sum() - columns.sum())
 
     high = int(degrees[np.arange(len(matching)), matching].sum())
-    return recover(sample, _valuation_bound(A, len(matching)), high, balance(A).variable, real)
+    low = _valuation_bound(A, len(matching))
+    return recover(sample, low, high, operand.central, operand.reach, real)
 
 
 def estimate_adjugate(A: np.ndarray, uncertainty: np.ndarray | None = None) -> Estimate:
@@ -125,17 +129,18 @@ def estimate_adjugate(A: np.ndarray, uncertainty: np.ndarray | None = None) -> E
             rows = rows - shift
         results = _adjugates(values)
         exponents = columns[:, None] + rows - rows.sum() - columns.sum()
-        return Samples(results, _with_noise(_adjugates, values, noise, results), exponents)
+        return Samples(results, _response(_adjugates, values, noise, results), exponents)
 
     high = toeplitz.minor_degree_bound(A, order)
-    return recover(sample, min(_valuation_bound(A, order), high), high, balance(A).variable, real)
+    low = min(_valuation_bound(A, order), high)
+    return recover(sample, low, high, operand.central, operand.reach, real)
 
 
 def estimate_product(
-    A: np.ndarray, B: np.ndarray, uncertainties: tuple[np.ndarray | None, np.ndarray | None]
+    A: np.ndarray, B: np.ndarray, error_a: np.ndarray | None, error_b: np.ndarray | None
 ) -> Estimate:
     """A B, with the error of each coefficient."""
-    left, right = _Operand(A, uncertainties[0]), _Operand(B, uncertainties[1])
+    left, right = _Operand(A, error_a), _Operand(B, error_b)
     real, inner = np.isrealobj(A) and np.isrealobj(B), np.zeros(A.shape[2])
 
     def sample(radius: float, count: int) -> Samples:
@@ -146,14 +151,14 @@ def estimate_product(
         noise = a_noise @ np.abs(b).max(axis=0) + np.abs(a).max(axis=0) @ b_noise
         return Samples(a @ b, noise, -rows[:, None] - columns)
 
-    central = (balance(A).variable + balance(B).variable) / 2
-    return recover(sample, 0, len(A) + len(B) - 2, central, real)
+    central, reach = (left.central + right.central) / 2, left.reach + right.reach
+    return recover(sample, 0, len(A) + len(B) - 2, central, reach, real)
 
 
 def _trimmed(estimate: Estimate) -> tuple[np.ndarray, np.ndarray]:
-    coeffs, errors = estimate.cleaned()
-    coeffs = toeplitz.trim(coeffs)
-    return coeffs, errors[: len(coeffs)]
+    mantissas, errors = estimate.cleaned()
+    coeffs = toeplitz.trim(dense.times_power_of_two(mantissas, estimate.exponents))
+    return coeffs, np.exp2(errors[: len(coeffs)])
 
 
 def determinant(A: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -89,7 +89,9 @@ def _popov(G: np.ndarray, noise: Any) -> np.ndarray:
         column[fixed] = target
         column[degree * rows + row + 1 :] = 0
         P[: degree + 1, :, j] = column.reshape(degree + 1, rows)
-        P[:, :, j] = np.where(dense.magnitudes(P[:, :, j]) > noise * dense.norm(column), P[:, :, j], 0)
+        P[:, :, j] = np.where(
+            dense.magnitudes(P[:, :, j]) > noise * dense.norm(column), P[:, :, j], 0
+        )
     return P
 
 

@@ -41,10 +41,10 @@ def _largest_rank(values: list[np.ndarray], noise: Any, most: int) -> int:
     return min(rank, most)
 
 
-def normal_rank(A: np.ndarray, tol: Any = None) -> int:
-    """The rank over the rational functions."""
+def normal_rank(A: np.ndarray, tol: Any = None, margin: int = 1) -> int:
+    """The rank over the rational functions, with the threshold raised by `margin`."""
     A = balance(A, tol).apply(A)
-    return _largest_rank(_probe_values(A), threshold(A, tol), min(A.shape[1:]))
+    return _largest_rank(_probe_values(A), margin * threshold(A, tol), min(A.shape[1:]))
 
 
 def independent_rows(A: np.ndarray, noise: Any) -> list[int]:
@@ -52,7 +52,10 @@ def independent_rows(A: np.ndarray, noise: Any) -> list[int]:
     values, rank = _probe_values(A), 0
     rows: list[int] = []
     for i in range(A.shape[1]):
-        if rank < A.shape[2] and _largest_rank([v[: i + 1] for v in values], noise, rank + 1) > rank:
+        if (
+            rank < A.shape[2]
+            and _largest_rank([v[: i + 1] for v in values], noise, rank + 1) > rank
+        ):
             rows.append(i)
             rank += 1
     return rows

@@ -19,19 +19,16 @@ STRAY = 30
 
 def newton_polygon(logs: np.ndarray) -> np.ndarray:
     """The upper hull of the finite `logs` at every index, and -inf beyond its ends."""
-    corners: list[tuple[int, float]] = []
+    from scipy.optimize import isotonic_regression
+
     finite = np.flatnonzero(np.isfinite(logs))
-    for k, y in zip(finite.tolist(), logs[finite].tolist()):
-        while len(corners) > 1:
-            (i, a), (j, b) = corners[-2], corners[-1]
-            if (b - a) * (k - i) > (y - a) * (j - i):
-                break
-            corners.pop()
-        corners.append((k, y))
-    if not corners:
-        return np.full(len(logs), -np.inf)
-    indices, heights = zip(*corners)
-    return np.interp(np.arange(len(logs)), indices, heights, -np.inf, -np.inf)
+    if len(finite) < 2:
+        return np.where(np.isfinite(logs), logs, -np.inf)
+    # Pooling the slopes until they fall leaves one block for each edge of the hull.
+    gaps = np.diff(finite)
+    edges = isotonic_regression(np.diff(logs[finite]) / gaps, weights=gaps, increasing=False)
+    corners = finite[edges.blocks]
+    return np.interp(np.arange(len(logs)), corners, logs[corners], -np.inf, -np.inf)
 
 
 def central_radius(logs: np.ndarray) -> float:
@@ -122,7 +119,7 @@ class Scaling:
 
 
 def balance(A: np.ndarray, tol: float | None = None) -> Scaling:
-    """A scaling that evens out `A`. A tolerance refers to A as given, so it allows only a factor."""
+    """A scaling that evens out `A`; only a factor with a tolerance, which refers to A as given."""
     logs = dense.log_sizes(A)
     if tol is not None:
         rows, _ = equilibrate(np.full(A.shape[1:], logs.max(initial=-np.inf)))

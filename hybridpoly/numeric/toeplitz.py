@@ -1,4 +1,4 @@
-"""Polynomial matrices as coefficient arrays, and the block Sylvester matrices that multiply by them.
+"""Polynomial matrices as coefficient arrays, and their block Sylvester matrices.
 
 An array has shape (grade + 1, rows, columns), in ascending powers, with entries as in `dense`.
 """

@@ -27,6 +27,7 @@ from flint import acb
 
 from hybridpoly.core.errors import InputError
 from hybridpoly.numeric import dense, toeplitz
+from hybridpoly.numeric.determinant import determinant
 from hybridpoly.numeric.fourier import fourier_points
 from hybridpoly.numeric.minimal_basis import (
     balanced_nullspace,
@@ -38,7 +39,10 @@ from hybridpoly.numeric.scaling import balance
 
 # Multiples of the rounding level that are tried as ε, until the result passes its checks.
 ALLOWANCES = (2**4, 2**10, 1, 2**16)
+RESIDUAL_UNITS = 2**19
 UNIMODULARITY_GOAL = 1e-6
+# Top coefficients this small beside the largest of their entry are suspect of being errors.
+STRAY_SIZES = (1e-2, 1e-5, 1e-8)
 FLAWLESS = 1e-10
 CHECK_POINTS = np.exp(1j * (0.4 + 2.4 * np.arange(12)))
 
@@ -52,6 +56,7 @@ class Options:
     iterative: bool = False
     points: np.ndarray | None = None
     max_size: int = toeplitz.MAX_SIZE
+    bits: int = 53  # the precision at which the residual is judged
 
 
 class Triangular(NamedTuple):
@@ -61,6 +66,7 @@ class Triangular(NamedTuple):
     residual: Any
     unimodularity: float  # the relative variation of det U on the unit circle, after scaling
     accurate: bool
+    rounding: np.ndarray | None = None  # the size of the rounding errors in U
 
 
 def _sampling_matrix(A: np.ndarray, length: int, points: np.ndarray | None) -> np.ndarray:
@@ -154,7 +160,7 @@ def _reduce(
     return _Columns(least.reshape(shape), reduced.reshape(shape), degrees)
 
 
-def _drop_stray_powers(A: np.ndarray, found: _Columns, noise: Any) -> _Columns:
+def _drop_stray_powers(A: np.ndarray, found: _Columns, noise: Any, smallness: float) -> _Columns:
     """Remove the tiny top coefficients of a leading entry, if a change of its column can.
 
     Errors grow from block to block, so they can pass ε and raise a degree. One least squares
@@ -164,7 +170,7 @@ def _drop_stray_powers(A: np.ndarray, found: _Columns, noise: Any) -> _Columns:
     for i, degree in enumerate(found.degrees):
         g = toeplitz.multiply(A[:, i : i + 1], found.least[:, :, i : i + 1])[:, 0]
         sizes = dense.magnitudes(g[:, 0])
-        lower = int(np.flatnonzero(sizes >= (noise / dense.norm(A)) ** 0.5 * sizes.max())[-1])
+        lower = int(np.flatnonzero(sizes / smallness >= sizes.max())[-1])
         if lower >= degree:
             continue
         row = toeplitz.sylvester(A[:, i : i + 1], len(U) - 1)
@@ -189,7 +195,7 @@ def _variation(U: np.ndarray) -> float:
 
 
 def _assemble(
-    A: np.ndarray, U: np.ndarray, pivots: list[int], degrees: list[int], tol: Any, ring: bool
+    A: np.ndarray, U: np.ndarray, pivots: list[int], degrees: list[int], tol: Any, options: Options
 ) -> Triangular:
     """Form T, with exact zeros where the shape has them, and check the result."""
     U = toeplitz.trim(unit_columns(U), 4 * dense.roundoff(U))
@@ -199,10 +205,10 @@ def _assemble(
         T[:, :row, j] = T[lead + 1 :, row, j] = 0
     T = toeplitz.trim(T, 2 * dense.roundoff(A) * dense.norm(A))
     residual = toeplitz.misfit(A, U, T)
-    variation = _variation(U) if ring else 0.0
+    variation = _variation(U) if options.ring else 0.0
     if any(toeplitz.entry_degrees(T)[pivots, range(len(pivots))] < 0):
         variation = math.inf
-    accurate = residual * dense.norm(A) <= threshold(A, tol) * (16 if tol else 2**12)
+    accurate = residual * 2**options.bits <= RESIDUAL_UNITS or residual <= 16 * (tol or 0)
     accurate &= variation <= max(UNIMODULARITY_GOAL, math.sqrt(tol or 0))
     return Triangular(T, U, pivots, residual, variation, bool(accurate))
 
@@ -224,16 +230,43 @@ def _candidates(A: np.ndarray, tol: Any, options: Options) -> Iterator[Triangula
             toeplitz.check_size(rows, degree, options.max_size)
             nullity = sum(degree - index + 1 for index in indices)
             if found := _reduce(rows, degree, nullity, noise, options, degree == bound):
-                found = _drop_stray_powers(rows, found, noise) if options.ring else found
-                forms = (
-                    _assemble(
-                        A, toeplitz.side_by_side([U, N]), pivots, found.degrees, tol, options.ring
-                    )
-                    for U in (found.least, found.reduced)
-                )
-                least = next(forms)
-                yield least if _flaw(least) < FLAWLESS else min(least, next(forms), key=_flaw)
+                yield _best_form(A, pivots, N, found, noise, tol, options)
                 break
+
+
+def _best_form(
+    A: np.ndarray,
+    pivots: list[int],
+    N: np.ndarray,
+    found: _Columns,
+    noise: Any,
+    tol: Any,
+    options: Options,
+) -> Triangular:
+    """The form with the lowest leading degrees that passes the checks, or else the best."""
+
+    def assemble(columns: _Columns) -> Triangular:
+        forms = (
+            _assemble(A, toeplitz.side_by_side([U, N]), pivots, columns.degrees, tol, options)
+            for U in (columns.least, columns.reduced)
+        )
+        least = next(forms)
+        return least if _flaw(least) < FLAWLESS else min(least, next(forms), key=_flaw)
+
+    rows = toeplitz.trim(A[:, pivots])
+    if options.ring and sum(found.degrees) > _determinant_degree(rows, tol):
+        for smallness in STRAY_SIZES:
+            lowered = _drop_stray_powers(rows, found, noise, smallness)
+            if lowered.degrees != found.degrees and (form := assemble(lowered)).accurate:
+                return form
+    return assemble(found)
+
+
+def _determinant_degree(A: np.ndarray, tol: Any) -> int:
+    """What the degrees of the leading entries add up to, where that is cheap to know, or 0."""
+    if tol or dense.is_multiprecision(A) or A.shape[1] != A.shape[2] or not A.size:
+        return 0
+    return len(determinant(A)[0]) - 1
 
 
 def _flaw(form: Triangular) -> float:
@@ -255,4 +288,7 @@ def triangular_form(A: np.ndarray, tol: Any, options: Options) -> Triangular | N
     if not forms:
         return None
     best = min(forms, key=_flaw)
-    return best._replace(T=scaling.restore_image(best.T), U=scaling.restore(best.U))
+    present = np.arange(len(best.U))[:, None, None] <= toeplitz.entry_degrees(best.U)
+    rounding = scaling.restore(present * 64 * 2.0**-53) if A.dtype != object else None
+    T, U = scaling.restore_image(best.T), scaling.restore(best.U)
+    return best._replace(T=T, U=U, rounding=rounding)

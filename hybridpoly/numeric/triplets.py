@@ -41,12 +41,26 @@ def fit_triplets(
             "to working precision; use more distinct points, or other directions"
         )
     X = dense.least_squares(S, B)
+    if toeplitz.misfit(S[None], X[None], B[None]) > 1024 * dense.roundoff(S):
+        # The triplets conflict, and the best fit must weigh them as they were given.
+        S, B = (
+            dense.times_power_of_two(M, (row_shifts.min() - row_shifts)[:, None]) for M in (S, B)
+        )
+        X = dense.least_squares(S, B)
     if not dense.is_real(X):
         imaginary = dense.real_and_imaginary(X)[len(X) :]
         if dense.norm(imaginary) <= 64 * condition * dense.roundoff(S) * dense.norm(X):
             real = dense.least_squares(dense.real_and_imaginary(S), dense.real_and_imaginary(B))
-            X = real if toeplitz.misfit(S[None], real[None], B[None]) < 64 * dense.roundoff(S) else X
+            X = (
+                real
+                if toeplitz.misfit(S[None], real[None], B[None]) < 64 * dense.roundoff(S)
+                else X
+            )
+    noise = min(4 * float(condition), 1024) * dense.roundoff(S)
+    X = np.where(dense.magnitudes(X) > noise * dense.magnitudes(X).max(axis=0, initial=0), X, 0)
     residual = toeplitz.misfit(S[None], X[None], B[None])
     Q = np.zeros((length, values.shape[1], len(degrees)), X.dtype)
-    Q[powers, :, columns] = dense.times_power_of_two(X, (column_shifts - variable * powers)[:, None])
+    Q[powers, :, columns] = dense.times_power_of_two(
+        X, (column_shifts - variable * powers)[:, None]
+    )
     return Q, residual, condition
