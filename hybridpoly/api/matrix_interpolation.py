@@ -1,16 +1,14 @@
 """Polynomial matrices from their values: interpolation from triplets, and products by FFT."""
 
-import functools
 import numbers
-import operator
 from typing import Any
 
 import flint
 import mpmath
 import numpy as np
 
+from hybridpoly.api.matrix_input import read_matrix_operands
 from hybridpoly.core import scalars
-from hybridpoly.core.convert import as_polymatrix, infer_variable
 from hybridpoly.core.errors import InputError, LimitError, warn_accuracy
 from hybridpoly.core.how import How, Kind
 from hybridpoly.core.polymatrix import PolyMatrix
@@ -75,23 +73,15 @@ def product(
     >>> P.degree, P.error < 1e-13
     (0, True)
     """
-    x = infer_variable([A, B], x)
-    operands = [as_polymatrix(A, x), as_polymatrix(B, x, name="B")]
-    left, right = operands
-    if left.shape[1] != right.shape[0]:
-        raise InputError(f"cannot multiply shapes {left.shape} and {right.shape}")
-    kind = max(left.kind, right.kind)
-    how = choose(PRODUCT, kind, path=path, method=method, tol=tol, digits=digits)
-    if how.path == "numeric":
-        matrix_fft.check_values(matrix_fft.PRODUCT, operands, max_values)
-        return Plan(how, lambda: matrix_fft.apply(matrix_fft.PRODUCT, operands, tol, digits, how))
-
-    def exactly() -> PolyMatrix:
-        factors = (as_polymatrix(M, x, exact=True).to_basis(MONOMIAL) for M in (A, B))
-        result: PolyMatrix = functools.reduce(operator.matmul, factors).trim()
-        return result._reported(how)
-
-    return Plan(how, exactly)
+    (A, B), how = read_matrix_operands(
+        PRODUCT, {"A": A, "B": B}, x, path=path, method=method, tol=tol, digits=digits
+    )
+    if A.shape[1] != B.shape[0]:
+        raise InputError(f"cannot multiply shapes {A.shape} and {B.shape}")
+    if how.path == "exact":
+        return Plan(how, lambda: (A.to_basis(MONOMIAL) @ B).trim()._reported(how))
+    matrix_fft.check_values(matrix_fft.PRODUCT, [A, B], max_values)
+    return Plan(how, lambda: matrix_fft.apply(matrix_fft.PRODUCT, [A, B], tol, digits, how))
 
 
 @dispatched

@@ -5,15 +5,15 @@ from typing import Any
 
 import numpy as np
 
+from hybridpoly.api.matrix_input import read_matrix_operands
 from hybridpoly.core import scalars
 from hybridpoly.core.bases import Lagrange
-from hybridpoly.core.convert import as_polymatrix
 from hybridpoly.core.display import Record
 from hybridpoly.core.errors import HybridPolyError, InputError, LimitError, warn_accuracy
-from hybridpoly.core.how import How, Kind
+from hybridpoly.core.how import How
 from hybridpoly.core.polymatrix import PolyMatrix
 from hybridpoly.core.scalars import DOUBLE_BITS, read_integer, read_numbers
-from hybridpoly.dispatch import Plan, Task, choose, dispatched
+from hybridpoly.dispatch import Plan, Task, dispatched
 from hybridpoly.exact.conversion import read_matrices, write_matrix
 from hybridpoly.exact.hermite import hermite
 from hybridpoly.exact.matrices import transpose
@@ -137,27 +137,23 @@ def triangularize(
     sampled = points is not None and _is_stack(A)
     nodes = None if points is None else _read_points(points)
     source = _from_samples(A, points, x) if sampled else A
-    matrix = as_polymatrix(source, x)
     if nodes is not None and not sampled:
         if method not in (None, "interpolation"):
             raise InputError(f"points= is for method 'interpolation', not {method!r}")
         method, options = "interpolation", replace(options, points=nodes)
     elif iterative and method is None:
         method = "interpolation" if sampled else "sylvester"
-    how = choose(TRIANGULARIZE, matrix.kind, path=path, method=method, tol=tol, digits=digits)
-    if matrix.kind is Kind.SYMBOLIC:
-        raise InputError(
-            "triangularize needs numbers as coefficients; give the parameters values, or call "
-            "hp.parametric.hermite_form"
-        )
+    (matrix,), how = read_matrix_operands(
+        TRIANGULARIZE, {"A": source}, x, path=path, method=method, tol=tol, digits=digits
+    )
     if how.path == "exact":
         if iterative:
             raise InputError("iterative=True is for the methods 'sylvester' and 'interpolation'")
-        return Plan(how, lambda: _exact(as_polymatrix(source, x, exact=True), how))
+        return Plan(how, lambda: _exact(matrix, how))
     if sampled and method is None:
         how = replace(how, method="interpolation")
     options = replace(options, interpolate=how.method == "interpolation")
-    return Plan(how, lambda: _numeric(MatrixData(matrix), tol, digits, options, how))
+    return Plan(how, lambda: _numeric(MatrixData(matrix, digits), tol, digits, options, how))
 
 
 def _is_stack(A: Any) -> bool:

@@ -38,7 +38,7 @@ class _Problem:
     """The operands of a call, and the precision and tolerance in which to treat them."""
 
     def __init__(self, operands: list[PolyMatrix], tol: Any, digits: int | None) -> None:
-        self.data = [MatrixData(A) for A in operands]
+        self.data = [MatrixData(A, digits) for A in operands]
         self.variable = operands[0].variable
         self.tol = max(filter(None, (matrix.tolerance(tol) for matrix in self.data)), default=None)
         self.bits, self.result_bits = (

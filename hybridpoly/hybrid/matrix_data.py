@@ -32,7 +32,9 @@ FLOAT_RANGE = 960
 class MatrixData:
     """The monomial form of a `PolyMatrix`, with what is known of its error."""
 
-    def __init__(self, A: PolyMatrix) -> None:
+    def __init__(self, A: PolyMatrix, digits: int | None) -> None:
+        if A.kind is Kind.SYMBOLIC:  # constants such as pi, which no exact routine takes
+            A = A.to_basis(MONOMIAL).to_float(digits)
         self.variable, self.shape, self.precision = A.variable, A.shape, A.precision
         self.uncertainty: np.ndarray | None = None  # absolute, in units of the data's roundoff
         self.was_converted = A.kind is Kind.FLOAT and A.basis != MONOMIAL

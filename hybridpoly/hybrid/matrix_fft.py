@@ -150,7 +150,7 @@ def apply(
     operation: Operation, operands: list[PolyMatrix], tol: Any, digits: int | None, how: How
 ) -> Any:
     """The result as a `Polynomial` or `PolyMatrix` that reports its error."""
-    data = [MatrixData(A) for A in operands]
+    data = [MatrixData(A, digits) for A in operands]
     bits = result_bits(data, digits)
     estimate, central, stands, trusted = None, 0.0, False, True
     empty = any(0 in A.shape for A in operands)

@@ -133,6 +133,24 @@ def reveal_rank(M: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return adjoint(Q), np.pad(sizes, (0, columns - len(sizes)))
 
 
+def compress(M: np.ndarray, basis: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """M Q without its zero columns, basis Q, and the sizes, for the Q of `reveal_rank`."""
+    rows, columns = M.shape
+    if is_multiprecision(M) or rows >= columns:
+        Q, sizes = reveal_rank(M)
+        return matmul(M, Q[:, :rows]), matmul(basis, Q), sizes
+    from scipy.linalg import get_lapack_funcs
+
+    # Reflectors first: for a wide M they cost far less to apply than Q does to form.
+    factor, reflect = get_lapack_funcs(("geqrt", "gemqrt"), (M, basis))
+    reflectors, blocks, _ = factor(min(rows, 32), adjoint(M))
+    basis = reflect(reflectors, blocks, basis, side="R")[0]
+    square = adjoint(np.triu(reflectors[:rows]))
+    Q, sizes = reveal_rank(square)
+    basis[:, :rows] = basis[:, :rows] @ Q
+    return square @ Q, basis, np.pad(sizes, (0, columns - rows))
+
+
 def singular_values(M: np.ndarray) -> np.ndarray:
     """The sizes of `reveal_rank`, at a lower cost."""
     if is_multiprecision(M) or not M.size:

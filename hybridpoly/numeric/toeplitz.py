@@ -50,6 +50,8 @@ def multiply(A: np.ndarray, B: np.ndarray) -> np.ndarray:
     """A(s) B(s) by convolution, which keeps exact zeros."""
     (_, rows, inner), columns = A.shape, B.shape[2]
     result = np.zeros((len(A) + len(B) - 1, rows, columns), np.result_type(A, B))
+    if len(A) < len(B):
+        return transpose(multiply(transpose(B), transpose(A)))
     stacked = A.reshape(len(A) * rows, inner)
     for k, coefficient in enumerate(B):
         result[k : k + len(A)] += dense.matmul(stacked, coefficient).reshape(len(A), rows, columns)

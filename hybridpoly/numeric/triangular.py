@@ -92,6 +92,8 @@ def _generator(multiples: np.ndarray) -> np.ndarray:
     length, count = multiples.shape
     if count == 1:
         return multiples[:, 0]
+    if count == length:
+        return np.eye(length, dtype=multiples.dtype)[0]
     free = length - count + 1
     normals = dense.adjoint(dense.reveal_rank(dense.adjoint(multiples))[0][:, count:])
     conditions = np.concatenate([normals[:, k : k + free] for k in range(count)])
@@ -131,25 +133,26 @@ def _reduce(
     The rows are independent, and `nullity` vectors of this degree are in the null space of A.
     """
     rows, columns = A.shape[1:]
-    V = _sampling_matrix(A, len(A) + degree, options.points) if options.interpolate else None
-    basis: np.ndarray | None = None  # of the vectors that the rows so far take to zero
+    V = None
+    if options.interpolate:
+        V = _sampling_matrix(A, len(A) + degree, options.points)
+        V_inverse = dense.least_squares(V, np.eye(len(V), dtype=V.dtype))
+    # The vectors that the rows so far take to zero.
+    basis = np.eye((degree + 1) * columns, dtype=A.dtype, order="F")
     least = reduced = np.zeros(((degree + 1) * columns, 0), A.dtype)
     degrees = []
     for i in range(rows):
         row = toeplitz.sylvester(A[:, i : i + 1], degree)
         block = row if V is None else dense.matmul(V, row)
-        block = block if basis is None else dense.matmul(block, basis)
-        Q, sizes = dense.reveal_rank(block)
+        block, basis, sizes = dense.compress(dense.matmul(block, basis) if i else block, basis)
         count, left = int(np.count_nonzero(sizes > noise)), len(sizes) - nullity
         if must_exist:  # each later row needs a column, and the last takes all that are left
             count = left if i == rows - 1 else min(max(count, 1), left - (rows - 1 - i))
         count = min(count, left, len(row))
         if count < 1 or not sizes[count - 1] > 0:
             return None
-        entries = dense.matmul(block, Q[:, :count])
-        entries = entries if V is None else dense.least_squares(V, entries)
+        entries = block[:, :count] if V is None else dense.matmul(V_inverse, block[:, :count])
         weights, lead = (_ring_column if options.ring else _field_column)(entries, noise)
-        basis = Q if basis is None else dense.matmul(basis, Q)
         quotients = dense.least_squares(entries, dense.matmul(row, reduced))
         reduced = reduced - dense.matmul(basis[:, :count], quotients)
         column = dense.matmul(basis[:, :count], weights)

@@ -139,7 +139,7 @@ def test_report_survives_pickling():
 @pytest.mark.parametrize(
     "A, message",
     [
-        ([[1.0, s], [s]], "different lengths"),
+        ([[1.0, s], [s]], "lengths"),
         ([[1.0, s]], "square"),
         ([[float("nan"), s], [1, 1]], "finite"),
     ],
@@ -153,3 +153,17 @@ def test_bad_input(name, A, message):
 def test_limit():
     with pytest.raises(hp.LimitError, match="max_values"):
         hp.det(hp.PolyMatrix(np.ones((30, 100, 100))))
+
+
+def test_inverse_is_in_lowest_terms(rng):
+    Q = np.linalg.qr(rng.standard_normal((4, 4)))[0]
+    G = hp.inverse(hp.PolyMatrix([Q @ np.diag([1.0, 1, 1, 3]) @ Q.T, np.eye(4)]))
+    assert G.denominators.degree == 2 and G.how.method == "fft" and 0 < G.error < 1e-10
+
+
+@pytest.mark.parametrize("corner", [sympy.Integer(2), 1 / s])
+def test_exact_inverse(corner):
+    A = sympy.Matrix([[s, corner], [s + 1, s**2]])
+    G = hp.inverse(A)
+    assert (G.as_expr(s) * A).applyfunc(sympy.cancel) == sympy.eye(2)
+    assert G.how == hp.explain(hp.inverse, A)

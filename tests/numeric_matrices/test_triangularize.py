@@ -130,7 +130,7 @@ def test_zero_matrix(shape):
     [
         ([[1.0, s], [s]], {}, "different lengths"),
         ([[np.nan]], {}, "finite"),
-        ([[a * s]], {"x": s}, "parametric"),
+        ([[a * s]], {"x": s}, "parameters"),
         (EXAMPLE, {"over": "group"}, "'ring' or 'field'"),
         (EXAMPLE, {"method": "qr"}, "no method"),
         (EXAMPLE, {"points": [0, 1]}, "needs 5 interpolation points"),
