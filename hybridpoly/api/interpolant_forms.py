@@ -1,0 +1,169 @@
+"""The three forms in which an interpolant is held, behind one interface."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import mpmath
+import numpy as np
+import sympy
+
+from hybridpoly.api.rational_matrix import RationalMatrix
+from hybridpoly.core.errors import InputError
+from hybridpoly.core.realization import Realization
+from hybridpoly.core.samples import Linear
+from hybridpoly.core.scalars import (
+    DOUBLE_BITS,
+    bits_to_digits,
+    map_entries,
+    read_numbers,
+    to_floats,
+    to_mpmath,
+)
+from hybridpoly.numeric.rational_fit.arrays import eigenvalues, is_real, like, real_part
+from hybridpoly.numeric.rational_fit.scalar import ScalarFit
+
+Roots = tuple[sympy.Expr, ...] | np.ndarray
+
+
+class Form(ABC):
+    """A rational matrix; a scalar function is one of size 1."""
+
+    @abstractmethod
+    def at(self, z: Any) -> Any:
+        """A SymPy matrix, or an array of shape z.shape + (outputs, inputs)."""
+
+    @abstractmethod
+    def as_expr(self, x: sympy.Expr) -> sympy.Matrix:
+        """The formula."""
+
+    @abstractmethod
+    def roots(self, poles: bool, digits: int | None) -> Roots:
+        """The finite poles, or else the zeros."""
+
+    @abstractmethod
+    def realization(self) -> Realization:
+        """A minimal realization."""
+
+    def family(self, degree: int) -> list[Linear]:
+        """An interpolant of this degree, and the directions in which it can be varied."""
+        raise InputError("a family is given for scalar data only")
+
+
+@dataclass(frozen=True, eq=False)
+class FractionForm(Form):
+    """Entries in lowest terms. `solve` gives a family from the data, and must pickle."""
+
+    matrix: RationalMatrix
+    solve: Callable[[int], list[Linear]] | None = None
+
+    def at(self, z: Any) -> Any:
+        return self.matrix(z)
+
+    def as_expr(self, x: sympy.Expr) -> sympy.Matrix:
+        return self.matrix.as_expr(x)
+
+    def roots(self, poles: bool, digits: int | None) -> Roots:
+        return (self.matrix.poles if poles else self.matrix.zeros)(digits=digits)
+
+    def realization(self) -> Realization:
+        return self.matrix.realization()
+
+    def family(self, degree: int) -> list[Linear]:
+        return self.solve(degree) if self.solve else super().family(degree)
+
+
+@dataclass(frozen=True, eq=False)
+class FloatForm(Form):
+    """A form whose results have a precision of `bits`."""
+
+    bits: int
+
+    @abstractmethod
+    def _values(self, z: np.ndarray) -> np.ndarray:
+        """The matrices at a vector of points."""
+
+    def at(self, z: Any) -> Any:
+        points = read_numbers(z, "x")
+        if points.symbols:
+            if points.array.ndim:
+                raise InputError("evaluate at one symbolic point at a time")
+            return self.as_expr(points.array.item())
+        values = self._values(self._written(points.array.ravel()))
+        return self._written(values).reshape(points.array.shape + values.shape[1:])
+
+    def _written(self, array: np.ndarray) -> np.ndarray:
+        if self.bits == DOUBLE_BITS:
+            return to_floats(array)
+        return map_entries(lambda entry: to_mpmath(entry, self.bits), array)
+
+    def _check_digits(self, digits: int | None) -> None:
+        if digits is not None and digits > bits_to_digits(self.bits):
+            raise InputError(
+                f"the interpolant has {bits_to_digits(self.bits)} digits; pass digits={digits} "
+                "when building it"
+            )
+
+
+@dataclass(frozen=True, eq=False)
+class BarycentricForm(FloatForm):
+    """A scalar function of float data. It may be held at a higher precision than it shows."""
+
+    fit: ScalarFit
+
+    def _values(self, z: np.ndarray) -> np.ndarray:
+        function = self.fit.function
+        with mpmath.workprec(function.bits):
+            values = function.at(like(function.grid.local, z))
+            real = function.trial.basis.real and is_real(z)
+            return (real_part(values) if real else values)[:, None, None]
+
+    def as_expr(self, x: sympy.Expr) -> sympy.Matrix:
+        with mpmath.workprec(self.fit.function.bits):
+            return sympy.Matrix([[self.fit.function.as_expr(x, bits_to_digits(self.bits) + 2)]])
+
+    def roots(self, poles: bool, digits: int | None) -> Roots:
+        self._check_digits(digits)
+        with mpmath.workprec(self.fit.function.bits):
+            factors = self.fit.function.factors
+        found = factors.poles if poles else factors.zeros
+        return found.astype(complex) if self.bits == DOUBLE_BITS else found.copy()
+
+    def realization(self) -> Realization:
+        with mpmath.workprec(self.fit.function.bits):
+            system = self.fit.function.realization()
+        return Realization(*map(self._written, system))
+
+    def family(self, degree: int) -> list[Linear]:
+        with mpmath.workprec(self.fit.function.bits), np.errstate(all="ignore"):
+            return self.fit.family(degree, bits_to_digits(self.bits))
+
+
+@dataclass(frozen=True, eq=False)
+class StateSpaceForm(FloatForm):
+    """A matrix function of float data. `tol` is the relative uncertainty of the system."""
+
+    system: Realization
+    tol: float
+
+    @cached_property
+    def _matrix(self) -> RationalMatrix:
+        return RationalMatrix(self.system, tol=self.tol)
+
+    def _values(self, z: np.ndarray) -> np.ndarray:
+        return np.asarray(self.system(z))
+
+    def as_expr(self, x: sympy.Expr) -> sympy.Matrix:
+        return self._matrix.as_expr(x)
+
+    def roots(self, poles: bool, digits: int | None) -> Roots:
+        self._check_digits(digits)
+        if poles and self.system.E is None and self.system.order:
+            with mpmath.workprec(self.bits):
+                return eigenvalues(self.system.A, like(self.system.A, np.eye(self.system.order)))
+        return self._matrix.poles() if poles else self._matrix.zeros()
+
+    def realization(self) -> Realization:
+        return self.system
