@@ -45,8 +45,3 @@ def diagonalize(
             left[i], left[j] = product([[s, t], [-b, a]], [left[i], left[j]])
             right[i], right[j] = product([[1, 1], [-t * b, s * a]], [right[i], right[j]])
     return diagonal, left, transpose(right)
-
-
-def extend(outer: Matrix, inner: Matrix) -> Matrix:
-    """The product diag(inner, I) outer."""
-    return product(inner, outer[: len(inner)]) + outer[len(inner) :]

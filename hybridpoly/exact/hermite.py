@@ -16,9 +16,18 @@ import itertools
 from hybridpoly.exact.elimination import cramer, echelon, rank
 from hybridpoly.exact.fields import Field, Poly
 from hybridpoly.exact.linear_algebra import solve
-from hybridpoly.exact.matrices import Matrix, identity, images, product, submatrix, transpose
+from hybridpoly.exact.matrices import (
+    Matrix,
+    extend,
+    identity,
+    images,
+    product,
+    submatrix,
+    transpose,
+)
 from hybridpoly.exact.polynomials import monic
-from hybridpoly.exact.popov import RowModule
+from hybridpoly.exact.popov import popov
+from hybridpoly.exact.row_module import RowModule
 
 
 def hermite(field: Field, A: Matrix, transform: bool = False) -> tuple[Matrix, Matrix]:
@@ -29,11 +38,10 @@ def hermite(field: Field, A: Matrix, transform: bool = False) -> tuple[Matrix, M
         return _by_insertion(field, A, transform)
     if rank(field, A) == len(A):
         return _of_independent_rows(field, A, transform)
-    module = RowModule(field, A, transform)
-    basis = module.rows()
+    P, U = popov(field, A, transform)
+    basis = [row for row in P if any(row)]
     H, W = _of_independent_rows(field, basis, transform) if basis else ([], [])
-    H += [[field.polynomial([])] * len(A[0]) for _ in A[len(H) :]]
-    return H, product(W, module.combinations()) + module.relations() if transform else []
+    return H + P[len(H) :], extend(U, W)
 
 
 def _by_insertion(field: Field, A: Matrix, transform: bool) -> tuple[Matrix, Matrix]:

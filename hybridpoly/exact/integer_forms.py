@@ -2,8 +2,8 @@
 
 from flint import fmpz, fmpz_mat
 
-from hybridpoly.exact.diagonalization import diagonalize, extend
-from hybridpoly.exact.matrices import Matrix, transpose
+from hybridpoly.exact.diagonalization import diagonalize
+from hybridpoly.exact.matrices import Matrix, extend, transpose
 
 
 def integer_hermite(A: Matrix, transform: bool = False) -> tuple[Matrix, Matrix]:

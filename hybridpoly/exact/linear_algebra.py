@@ -21,8 +21,11 @@ def _to_flint(field: Field, A: Constants) -> Any:
     if not isinstance(field, NumberField):
         return fmpq_mat(A)
     rows = []
+    # The rows of a Sylvester matrix repeat the same few entries.
+    distinct = {id(entry): entry for row in A for entry in row}
+    known = {key: field.element(entry).matrix().tolist() for key, entry in distinct.items()}
     for row in A:
-        blocks = [field.element(entry).matrix().tolist() for entry in row]
+        blocks = [known[id(entry)] for entry in row]
         rows += [[c for block in blocks for c in block[k]] for k in range(field.degree)]
     return fmpq_mat(rows)
 

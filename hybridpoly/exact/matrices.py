@@ -36,6 +36,11 @@ def product(A: Matrix, B: Matrix) -> Matrix:
     return result
 
 
+def extend(outer: Matrix, inner: Matrix) -> Matrix:
+    """The product diag(inner, I) outer."""
+    return product(inner, outer[: len(inner)]) + outer[len(inner) :]
+
+
 def row_degrees(A: Matrix) -> list[int]:
     """The largest degree in each row; -1 for a zero row."""
     return [max((entry.degree() for entry in row), default=-1) for row in A]

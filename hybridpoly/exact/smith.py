@@ -12,11 +12,19 @@ modulo a prime, then makes one Hermite form enough (Kaltofen, Krishnamoorthy and
 import math
 import random
 
-from hybridpoly.exact.diagonalization import diagonalize, divides_its_rows, extend
+from hybridpoly.exact.diagonalization import diagonalize, divides_its_rows
 from hybridpoly.exact.elimination import bareiss_step, cramer, largest_minor, rank
 from hybridpoly.exact.fields import Field, Poly
 from hybridpoly.exact.hermite import hermite
-from hybridpoly.exact.matrices import Matrix, identity, images, product, submatrix, transpose
+from hybridpoly.exact.matrices import (
+    Matrix,
+    extend,
+    identity,
+    images,
+    product,
+    submatrix,
+    transpose,
+)
 from hybridpoly.exact.polynomials import squarefree_factors
 from hybridpoly.exact.popov import popov
 

@@ -169,6 +169,14 @@ def test_an_unlucky_prime_changes_nothing():
     for A in ([[x * x, x * 0], [x * p, x * x]], [[x * x, x * 0], [x / p, x * x]]):
         assert_hermite(RATIONALS, A)
         assert smith(RATIONALS, A)[0] == [x, x**3]
+    for A in (
+        [[x * p + 1], [x**2], [x**3]],
+        [[x + p], [x], [x**2]],
+        [[x * p], [x**2 * p], [x * 0]],
+    ):
+        P, U = popov(RATIONALS, A, transform=True)
+        assert product(U, A) == P and laplace(U).degree() == 0
+        assert_popov(left_kernel(RATIONALS, A))
     A = identity(RATIONALS, 10)
     A[0][0] = one * p
     assert adjugate(RATIONALS, A)[0][1][1] == p
