@@ -152,14 +152,20 @@ class RationalInterpolant(Record):
         yield "how", self.how
 
     def __call__(self, x: Any) -> Any:
-        """The value at a number, a symbol or an array of numbers.
+        """The value at a number, a symbol, ``sympy.oo`` or an array of numbers.
 
         It is exact if the interpolant and `x` are. An array gives shape ``x.shape + self.shape``.
         """
-        values = self._form.at(x)
+        values = self._limit() if x is sympy.oo else self._form.at(x)
         if self.shape:
             return values
         return values[0, 0] if isinstance(values, sympy.MatrixBase) else values[..., 0, 0][()]
+
+    def _limit(self) -> Any:
+        system = self._form.realization()
+        if system.E is not None:
+            raise InputError("the function is improper, so it has no value at infinity")
+        return system.D
 
     def admissible(self, degree: int) -> bool:
         """Whether some interpolant of the data has exactly this degree."""

@@ -27,7 +27,7 @@ from hybridpoly.numeric.rational_fit.scalar import fit_scalars
 from hybridpoly.numeric.rational_fit.tangential import fit_tangents, misfits, transposed
 
 MAX_EXACT_DATA = 4000  # numbers among the values
-MAX_SPARSE_DATA = 150  # floats that may be interpolated exactly, if they determine no model
+MAX_SPARSE_DATA = 250  # floats that may be interpolated exactly, if they determine no model
 
 
 @dataclass(frozen=True)

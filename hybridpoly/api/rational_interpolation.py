@@ -160,7 +160,7 @@ def tangential_interpolate(
             how, lambda: paths.exact_tangents(request, [[*map(as_exact, s)] for s in sides])
         )
     finest, values = (max(group, key=lambda part: part.precision) for group in (parts, parts[2::3]))
-    precision = Precision.of(finest, values, (right or left or ())[2], tol, digits)
+    precision = Precision.of(finest, values, next(filter(None, (right, left)))[2], tol, digits)
     rounded = [[precision.round(part, "the data") for part in side] for side in sides]
     return Plan(how, lambda: paths.numeric_tangents(request, rounded, precision))
 
@@ -168,7 +168,7 @@ def tangential_interpolate(
 @dispatched
 def markov_realization(
     parameters: Any,
-    D: Any = None,
+    D: Any = 0,
     *,
     path: str = "auto",
     tol: float | None = None,
@@ -197,11 +197,13 @@ def markov_realization(
     """
     items = listed(parameters, "parameters")
     shape = read_numbers(items, "parameters").array.shape[1:]
-    limit = np.zeros(shape, int) if D is None else read_numbers(D, "D").array
+    limit = read_numbers(D, "D").array
+    if not limit.ndim and limit == 0:
+        limit = np.zeros(shape, int)
     if limit.size != np.prod(shape) or (limit.shape != shape and limit.size > 1):
         raise InputError(f"D has shape {limit.shape}, but the parameters have shape {shape}")
     series = np.concatenate([limit.reshape(1, *shape), np.array(items, dtype=object)])
-    if isinstance(items, np.ndarray) and items.dtype.kind in "fc" and D is None:
+    if isinstance(items, np.ndarray) and items.dtype.kind in "fc" and not limit.any():
         series = series.astype(items.dtype)
     plan = vars(rational_interpolate)["_planner"](
         [sympy.oo],

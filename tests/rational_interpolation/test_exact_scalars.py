@@ -81,10 +81,12 @@ def test_family_interpolates_off_its_hyperplanes(values, degree):
     assert len(family.parameters) == 2 * degree + 1 - len(values)
     for point, value in enumerate(values):
         assert sympy.expand((family.numerator - value * family.denominator).subs(x, point)) == 0
-    heights = sympy.prod(family.denominator.subs(x, point) for point in range(len(values)))
-    assert sympy.sqf_part(heights).as_poly().monic() == (
-        sympy.sqf_part(sympy.prod(family.hyperplanes)).as_poly().monic()
-    )
+
+    def normalized(planes):
+        return {sympy.monic(plane, *family.parameters) for plane in planes if plane.free_symbols}
+
+    heights = [family.denominator.subs(x, point) for point in range(len(values))]
+    assert normalized(heights) == normalized(family.hyperplanes)
     assert sympy.cancel(family.at([0] * len(family.parameters)) - r.as_expr()) == 0
     on_plane = dict.fromkeys(family.parameters, 0)
     solved = sympy.solve(family.hyperplanes[0], dict=True)[0]
@@ -129,10 +131,21 @@ def test_multiple_points(points, counts):
     assert rounded.degree == 3 and rounded(0.5) == pytest.approx(float(f.subs(x, 0.5)), rel=1e-9)
 
 
-def test_block_in_the_pade_table():
-    r = hp.rational_interpolate([0], [1, 0, Rational(-1, 2)], confluency=3)
-    assert (r.rank, r.degree, r.unique) == (1, 2, False)
-    assert taylor(r.as_expr(x), 0, 3) == [1, 0, Rational(-1, 2)]
+@pytest.mark.parametrize("series, rank", [([2, 0, -1], 1), ([2, 0, 0, 2, 0], 2)])
+def test_block_in_the_pade_table(series, rank):
+    exact, rounded = (
+        hp.rational_interpolate([0], series, confluency=len(series), path=path)
+        for path in ("exact", "numeric")
+    )
+    for r in (exact, rounded):
+        assert (r.rank, r.degree, r.unique) == (rank, len(series) - rank, False)
+    assert taylor(exact.as_expr(x), 0, len(series)) == series
+
+
+def test_value_at_infinity():
+    assert hp.rational_interpolate([0, 1, oo], [1, 2, 3])(oo) == 3
+    with pytest.raises(hp.InputError, match="improper"):
+        hp.rational_interpolate([0, 1, 2], [0.0, 1.0, 2.0])(oo)
 
 
 @pytest.mark.parametrize("parameters, order", [([1, 1, 2, 3, 5, 8], 2), ([0, 0, 0, 1], 4)])

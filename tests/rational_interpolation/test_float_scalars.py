@@ -70,6 +70,13 @@ def test_noise_without_a_tolerance_is_named():
     assert hp.rational_interpolate(points, values, tol=2e-6).degree == 1
 
 
+def test_a_tolerance_inside_the_noise_is_named():
+    f, rng = system(4, 1)[1], np.random.default_rng(0)
+    values = f(HALF) + 1e-6 * np.abs(f(HALF)).max() * rng.uniform(-1, 1, size=len(HALF))
+    with pytest.warns(hp.AccuracyWarning, match="spurious"):
+        hp.rational_interpolate(HALF, values, tol=0.9e-6)
+
+
 def test_an_outlier_is_an_unattainable_point():
     points = np.linspace(0, 1, 15)
     values = (points + 1) / (points**2 + 3)
@@ -144,6 +151,11 @@ def test_pade_approximant():
     r = hp.rational_interpolate([0], [1 / math.factorial(k) for k in range(5)], confluency=5)
     assert distance(r.poles(), np.roots([1, -6, 12])) < 1e-12
     assert r(1e-300) == r(0) == pytest.approx(1, rel=1e-14)
+
+
+def test_a_long_series_keeps_its_first_coefficients():
+    r = hp.rational_interpolate([0], [1 / math.factorial(k) for k in range(41)], confluency=41)
+    assert r([0, 1]) == pytest.approx([1, math.e], rel=1e-13)
 
 
 def test_multiprecision():

@@ -73,10 +73,17 @@ class Barycentric:
                 values[far] = found if values.dtype.kind != "f" else found.real
         return values
 
-    def at_infinity(self) -> Any:
-        """The limit at infinity."""
-        above, below = self._leading
-        return math.inf if below == 0 else above / below
+    def idle_poles(self) -> int:
+        """How many poles move no datum by more than the tolerance: a zero all but cancels them."""
+        trial, samples = self.trial, self.grid.samples
+        if trial.degree > MAX_PRECISE_DEGREE or samples.counts.max() > 1 or not len(samples.nodes):
+            return 0
+        poles = trial.basis.space(trial.drops[1]).roots(trial.denominator)
+        distances = sizes(poles[:, None] - samples.nodes)
+        step = 1e-3 * distances.min(axis=1)
+        residues = sizes(self._quotient(poles + step) - self._quotient(poles - step)) * step / 2
+        reach = (distances * self.grid.weights[: len(samples.nodes)]).min(axis=1)
+        return int((residues < self.goal.ceiling * reach).sum())
 
     def _quotient(self, z: np.ndarray) -> np.ndarray:
         trial = self.trial

@@ -102,11 +102,14 @@ class Basis:
         finite = int(samples.starts[-1])
         x = samples.nodes[samples.owners[:finite], None]
         radius = grid.radii[samples.owners[:finite], None]
-        k, h, own = self.powers, self.radii, samples.owners[:, None] == self.owners
+        k, h = self.powers, self.radii
+        own = np.nonzero(self.owners[:, None] == samples.owners)[::-1]
 
-        rows = np.zeros((len(samples), len(self)), np.result_type(samples.nodes, h))
-        gaps = np.where(own[:finite, :n], 1, x - self.points)
-        rows[:finite, :n] = h[:n] / gaps
+        # By columns, as LAPACK wants them.
+        rows = np.zeros((len(samples), len(self)), np.result_type(samples.nodes, h), order="F")
+        gaps = (x.T - self.points[:, None]).T
+        gaps[own[0][own[1] < n], own[1][own[1] < n]] = 1
+        np.divide(h[:n], gaps, out=rows[:finite, :n])
         if k.max() > 1:
             rows[:finite, :n] **= k[:n]
         rows[:finite, n:] = (x / h[n:]) ** np.maximum(k[n:] - np.maximum(orders[:finite], 0), 0)
@@ -121,7 +124,7 @@ class Basis:
             counts = self._binomials(k[:n] + np.maximum(b, 0) - 1, np.maximum(b, 0))
             rows[finite:, :n] = terms * counts * (b >= 0)
         rows[orders[:, 0] < 0] = 0
-        rows[own] = (orders == -k)[own] * 1
+        rows[own] = (orders[own[0], 0] == -k[own[1]]) * 1
         return self.mixed(like(h, rows))
 
     def _binomials(self, top: np.ndarray, bottom: np.ndarray) -> Any:

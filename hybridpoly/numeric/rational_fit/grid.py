@@ -70,6 +70,11 @@ def make_grid(samples: Samples, goal: Goal, weights: np.ndarray | None = None) -
         weights = np.full(len(samples), nonzero.max())
     else:
         weights = np.maximum(magnitudes, bulk)
+        # An early coefficient owes none of its rounding error to larger ones that follow it.
+        for node in np.flatnonzero(samples.counts > 2):
+            own = samples.owners == node
+            so_far = np.maximum.accumulate(magnitudes[own])
+            weights[own] = np.where(so_far > 1e-8 * bulk, np.minimum(weights[own], so_far), bulk)
 
     mirror = mirror_of(samples.nodes, goal.unit)
     if mirror is not None:

@@ -85,10 +85,18 @@ def fit_scalars(
         fit = _fit(precise, goal, weights, 2 * bits + 20, degree, max_degree)
     if fit.found.noise is not None:
         warn_accuracy(
-            f"the data look noisy: the relative misfit stalled near {fit.found.noise:.0e} at a far "
+            f"the data look noisy: the relative misfit stalled near {fit.found.noise:.0e} at a "
             f"lower degree than {fit.degrees.least}, so the interpolant may have spurious "
             "pole-zero pairs; pass a tol= above the noise"
         )
+    elif goal.given and fit.degrees.unique and degree is None:
+        with mpmath.workprec(fit.function.bits):
+            idle = fit.function.idle_poles()
+        if idle:
+            warn_accuracy(
+                f"{idle} of the poles change no value by more than tol, and so may belong to "
+                "spurious pole-zero pairs; if the data are noisy, pass a larger tol="
+            )
     return fit
 
 

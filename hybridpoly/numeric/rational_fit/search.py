@@ -48,7 +48,7 @@ def search(grid: Grid, goal: Goal, max_degree: int) -> Found:
         if trial.meets(good.misfit / GAIN):
             good = trial
             noise = None if 3 * good.degree < size else noise
-        elif trial.pinned.any() and trial.misfit <= goal.ceiling:
+        elif trial.pinned.any() and max(trial.misfit, trial.singular_values[-1]) <= goal.ceiling:
             if pinned is None or max(trial.misfit, goal.aim) < pinned.misfit / GAIN:
                 pinned = trial
         elif goal.ceiling < good.misfit < 1e-2 and trial.degree >= 1.5 * good.degree + 4:
@@ -100,7 +100,7 @@ def _next(grid: Grid, goal: Goal, trial: Trial, limit: int, stalled: bool) -> Tr
     if trial.degree >= SINGLE_STEPS:
         step = trial.degree if stalled else trial.degree // 4
     else:
-        step = 1 + trial.degree // 3 if far and trial.misfit > 1e3 * goal.ceiling else 1
+        step = 1 + trial.degree // (3 if trial.misfit > 1e3 * goal.ceiling else 8) if far else 1
     degree = min(trial.degree + step, limit)
     while True:
         fitter = Fitter(grid, grown_supports(grid, trial, degree), goal)
@@ -116,7 +116,8 @@ def _improved(fitter: Fitter, trial: Trial) -> Trial:
     grid, goal, least = fitter.grid, fitter.goal, trial.singular_values[-1]
     if least > goal.ceiling or trial.pinned.any():
         return trial
-    if least > goal.aim and not trial.has_gap and trial.misfit <= goal.ceiling:
+    at_noise = trial.misfit > goal.ceiling and trial.singular_values[-2:][0] < 3 * least
+    if least > goal.aim and not trial.has_gap and not at_noise:
         return trial
     supports, heights = matched_supports(grid, trial)
     fitter = Fitter(grid, supports, goal)

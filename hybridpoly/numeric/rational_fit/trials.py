@@ -76,7 +76,9 @@ class Fitter:
         """The fit that minimizes |numerator - data * denominator|, over a height at each node."""
         if heights is None:
             return self._solve(self.local)
-        return self._solve(self.local / heights[self.grid.samples.owners, None])
+        return self._solve(
+            self.local * like(self.local, 1 / heights[self.grid.samples.owners, None])
+        )
 
     def lowered(self, trial: Trial) -> Trial:
         """Send to infinity as many zeros, or poles, as the fit can do without.
@@ -95,7 +97,7 @@ class Fitter:
                 lower = self._solve(local, (None, space.span), (0, drop))
             else:
                 lower = self._solve(local, (space.span, None), (drop, 0))
-            if not lower.meets(100 * bound):
+            if not lower.meets(10 * bound):
                 break
             trial = lower if lower.meets(bound) else trial
         return trial
@@ -130,7 +132,7 @@ class Fitter:
     def refined(self, trial: Trial) -> Trial:
         """Reweight for as long as that helps."""
         for _ in range(REWEIGHTINGS):
-            if trial.misfit <= max(6 * trial.singular_values[-1], 2 * self.goal.unit):
+            if trial.misfit <= max(10 * trial.singular_values[-1], 2 * self.goal.unit):
                 break
             better = self._solve(self._relative_to(trial))
             if not better.meets(trial.misfit):
@@ -154,13 +156,26 @@ class Fitter:
         P, S = qr(self._stacked(below))
         even = np.ptp(self.grid.weights) == 0 and not any(drops)
         Q, R = (P, S * self.row_scales[0]) if even else qr(self._stacked(above * self.row_scales))
-        image = convolve(samples, self.grid.local, self._unstacked(P))
-        image = self._stacked(image * self.row_scales)
+        image = self._times_data(P)
         inside = product(Q.conj().T, image)
-        values, vectors = right_singular(image - product(Q, inside))
-        parts = solve(R, product(inside, vectors[:, -1:])), solve(S, vectors[:, -1:])
+        image -= product(inside.T, Q.T).T
+        values, vectors = right_singular(image)
+        denominator = solve(S, vectors[:, -1:])
+        numerator = solve(R, product(inside, vectors[:, -1:]))
+        if values[-1] <= self.goal.aim:
+            # One step of iterative refinement removes the rounding errors of the factors.
+            residual = convolve(samples, self.grid.local, product(below, denominator))
+            residual = self._stacked((residual - product(above, numerator)) * self.row_scales)
+            firm = values > values[0] * self.goal.unit**0.4
+            firm[-1] = False
+            pull = product(vectors[:, firm].conj().T, product(residual.conj().T, image).conj().T)
+            step = product(vectors[:, firm], pull / values[firm, None] ** 2)
+            denominator = denominator - solve(S, step)
+            moved = product(residual.conj().T, Q).conj().T - product(inside, step)
+            numerator = numerator + solve(R, moved)
         numerator, denominator = (
-            part[:, 0] if span is None else span @ part[:, 0] for part, span in zip(parts, spans)
+            part[:, 0] if span is None else span @ part[:, 0]
+            for part, span in zip((numerator, denominator), spans)
         )
         return self._judged(numerator, denominator, values, drops)
 
@@ -170,13 +185,17 @@ class Fitter:
             return rows
         return np.where(self.sides[:, None] >= 0, real_part(rows), imag_part(rows))
 
-    def _unstacked(self, rows: np.ndarray) -> np.ndarray:
-        if not self.sides.any():
-            return rows
-        samples = self.grid.samples
-        opposite = rows[samples.starts[samples.owners + self.sides] + samples.orders]
-        sides = self.sides[:, None]
-        return np.where(sides < 0, opposite + rows * 1j, rows - opposite * (1j * (sides > 0)))
+    def _times_data(self, columns: np.ndarray) -> np.ndarray:
+        """Multiply stacked columns by the data, and scale the rows."""
+        samples, data = self.grid.samples, self.grid.local
+        if self.sides.any():
+            opposite = columns[samples.starts[samples.owners + self.sides] + samples.orders]
+            result = convolve(samples, real_part(data), columns)
+            result += convolve(samples, imag_part(data), opposite)
+        else:
+            result = convolve(samples, data, columns)
+        result *= self.row_scales
+        return result
 
     def _judged(
         self,
@@ -242,7 +261,7 @@ def deconvolve(samples: Samples, series: np.ndarray, columns: np.ndarray) -> np.
     first = samples.starts[samples.owners]
     # A node at which the series vanishes is pinned, and what comes out for it is not used.
     leading = np.where(series[first] == 0, 1, series[first])
-    result, series = columns / leading[:, None], series / leading
+    result, series = columns * (1 / leading)[:, None], series / leading
     for order in range(samples.counts.max() - 1):
         rows = np.flatnonzero(samples.orders > order)
         result[rows] -= series[rows - order, None] * result[first[rows] + order]
