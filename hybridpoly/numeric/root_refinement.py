@@ -9,7 +9,6 @@ only linearly, so a group of m overlapping discs is centred by Newton's method o
 m - 1, and its points start again from the Newton polygon there, as in MPSolve.
 """
 
-import cmath
 import math
 from collections.abc import Callable, Sequence
 
@@ -24,6 +23,7 @@ from hybridpoly.numeric.root_starts import GOLDEN_ANGLE, polygon_points
 
 START_PRECISION = 128
 MAX_PRECISION = 2**21
+GUARD = 16  # a value or a step with fewer correct bits than this calls for more precision
 SWEEPS_PER_SURVEY = 5
 MAX_CENTERING_STEPS = 100
 NEAR = 1e-9  # float64 cannot tell the difference of points that are relatively this close
@@ -169,7 +169,7 @@ class Refinement:
         with ctx.workprec(self.precision):
             pull = self._pull(index)
             if not pull.is_finite():  # two points coincide
-                nudge = cmath.rect(1, GOLDEN_ANGLE * (index + 1)) * arb((1, -self.precision // 4))
+                nudge = acb(0, GOLDEN_ANGLE * (index + 1)).exp() * arb((1, -self.precision // 4))
                 self._place(index, (z + nudge * (1 if z.is_zero() else z)).mid(), arb.pos_inf())
                 return True
             value, slope = self.form_at(self.precision).taylor(z, 1)
@@ -178,10 +178,10 @@ class Refinement:
             if self._is_small(radius, z, self.bits[index]):
                 self.settled[index] = True
                 return True
-            if value.rel_accuracy_bits() > 16:
+            if value.rel_accuracy_bits() > GUARD:
                 step = value.mid() / (slope.mid() - value.mid() * pull.mid())
                 moved = (z - step).mid()
-                if step.is_finite() and moved != z:
+                if step.is_finite() and not self._is_small(abs(step), z, self.precision - GUARD):
                     self._place(index, moved, (radius + (moved - z).abs_upper()).upper())
                     return True
         if self.precision >= self._plain_precision:
@@ -250,7 +250,7 @@ class Refinement:
                 if not self.square_free and self._is_small(radius, center, bits):
                     self._merge(group, center, radius)
                     return
-                if taylor[m].rel_accuracy_bits() < 16:
+                if taylor[m].rel_accuracy_bits() < GUARD:
                     if precision >= self._plain_precision:
                         return
                     precision *= 2
@@ -258,7 +258,7 @@ class Refinement:
                 size = _root_scale([a.abs_lower() for a in taylor[:m]], taylor[m].abs_lower())
                 step = taylor[m - 1] / (m * taylor[m])
                 most = _root_scale([a.abs_upper() for a in taylor[:m]], taylor[m].abs_lower())
-                if not most <= 2 * size:
+                if not most <= 2 * size or self._is_small(size, center, precision - 2 * GUARD):
                     precision = self._doubled(precision)
                 elif 8 * m * step.abs_upper() <= size:
                     if 4 * size < spread:

@@ -15,9 +15,10 @@ from hybridpoly.core.bases import RecurrenceBasis
 from hybridpoly.core.enclosure import DOUBLE_DIGITS, Disc, Enclosure, enclosure
 from hybridpoly.core.errors import InputError
 from hybridpoly.core.polynomial import Polynomial
-from hybridpoly.core.scalars import bits_to_digits, to_ball
+from hybridpoly.core.scalars import DOUBLE_BITS, bits_to_digits, to_ball
 from hybridpoly.numeric.qz import eigenvalues
 from hybridpoly.numeric.root_balls import bits_for, find_discs, mirrored
+from hybridpoly.numeric.root_floats import exponent
 from hybridpoly.numeric.root_forms import form_of
 from hybridpoly.numeric.root_refinement import FormAt, Refinement, inclusion_radius
 from hybridpoly.numeric.root_starts import GOLDEN_ANGLE
@@ -26,6 +27,8 @@ from hybridpoly.numeric.root_starts import GOLDEN_ANGLE
 POLISHED_DEGREE = 64
 # Above it, float64 data get no more work once float64 has proved this relative radius.
 ENOUGH = 1e-9
+# The widest ratio of two coefficients, in bits, at which QZ gives starting points of any use.
+PENCIL_RANGE = 300
 # A root of the polynomial of lower degree stands for a root of the data if it is this close to one.
 SAME_ROOT = 1e-3
 
@@ -80,7 +83,11 @@ def _own_discs(p: Polynomial, method: str, digits: int | None, goal: int) -> lis
 
 
 def _pencil_start(p: Polynomial) -> list[complex] | None:
-    """The eigenvalues, or None if QZ cannot tell some from infinity."""
+    """The eigenvalues, or None if float64 cannot hold the pencil or tell them from infinity."""
+    with ctx.workprec(DOUBLE_BITS):
+        sizes = [exponent(to_ball(c)) for c in p.coeffs.tolist() if c != 0]
+    if max(sizes) - min(sizes) > PENCIL_RANGE:
+        return None
     values = approximate_roots(p, "pencil")
     if len(values) < p.grade:
         return None
