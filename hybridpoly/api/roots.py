@@ -20,6 +20,7 @@ from hybridpoly.core.scalars import read_integer, to_mpmath
 from hybridpoly.dispatch import Plan, Task, choose, dispatched
 from hybridpoly.hybrid.algebraic_roots import algebraic_roots
 from hybridpoly.hybrid.roots import certified_roots
+from hybridpoly.numeric.nearest_roots import nearest_roots
 from hybridpoly.numeric.roots import check_nonzero, enclose_roots, output_digits
 
 __all__ = ["Roots", "roots"]
@@ -84,6 +85,14 @@ class Roots(Record):
         for array in (self.values, self.radii, self.errors):
             if array is not None:
                 array.flags.writeable = False
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Roots):
+            return NotImplemented
+        return self.clusters == other.clusters and np.array_equal(self.radii, other.radii)
+
+    def __hash__(self) -> int:
+        return hash(self.clusters)
 
     def __len__(self) -> int:
         return len(self.values)
@@ -212,6 +221,9 @@ def roots(
             return _record(found, how, goal, algebraic=numbers)
         if how.path == "exact":
             return _record(certified_roots(p, goal), how, goal)
+        if tol is not None:
+            found, nearest, distance, errors = nearest_roots(p, tol, weights, digits)
+            return _record(found, how, goal, nearest=nearest, distance=distance, errors=errors)
         found = enclose_roots(p, how.method, digits)
         _warn_of_loose_radii(found, digits)
         return _record(found, how, goal)

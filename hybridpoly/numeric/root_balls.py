@@ -72,9 +72,9 @@ def mirrored(discs: Sequence[Disc]) -> list[Disc]:
 
 
 def rational_form(f: fmpz_poly | fmpq_poly) -> FormAt:
-    """The form of a FLINT polynomial. Its balls are exact, whatever the precision."""
-    form = PowerForm([acb(c) for c in fmpq_poly(f).numer().coeffs()], acb(0))
-    return lambda _: form
+    """The form of a FLINT polynomial, with its denominator cleared."""
+    coeffs = [acb(c) for c in fmpq_poly(f).numer().coeffs()]
+    return lambda _: PowerForm(coeffs, acb(0))
 
 
 def isolate_roots(f: fmpz_poly | fmpq_poly, digits: int = 15) -> list[acb]:

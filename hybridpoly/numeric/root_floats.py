@@ -82,10 +82,12 @@ class _Coefficients:
 
 def _rescale(scale: np.ndarray, size: np.ndarray, top: int, *state: np.ndarray) -> np.ndarray:
     """Move `scale` to fit both the state and 2^top, in place, and return 2^top in that scale."""
-    fitted = np.maximum(scale + np.frexp(size)[1], top)
-    factor = np.exp2(scale - fitted)
-    for array in state:
-        array *= factor
+    own = np.frexp(size)[1]
+    fitted = np.maximum(scale + own, top)
+    # As one factor, these two could underflow while the state times them does not.
+    for factor in np.exp2(-own.astype(float)), np.exp2(scale + own - fitted):
+        for array in state:
+            array *= factor
     scale[:] = fitted
     return np.exp2(top - scale)
 
@@ -157,7 +159,8 @@ def _recurrence_evaluator(form: RecurrenceForm) -> Evaluator:
     """
     coeffs, n = _Coefficients(form.coeffs), form.grade
     (beta, beta_error), (gain, gain_error) = _rounded(form.beta), _rounded(form.gain)
-    lag, lag_error = _rounded(form.lag)
+    # The last lag multiplies zero. A copy of its neighbour there keeps lam off the real axis.
+    lag, lag_error = _rounded([*form.lag[:-1], form.lag[n - 2]])
     gain_error += 8 * ROUNDOFF * abs(gain)
     lag_error += 12 * ROUNDOFF * abs(lag)
     shift_error = beta_error * (abs(gain) + gain_error)
@@ -167,13 +170,14 @@ def _recurrence_evaluator(form: RecurrenceForm) -> Evaluator:
         b1, b2, d1, d2 = (np.full_like(z, start) for start in (values[0], 0, 0, 0))
         e1, e2, h, scale = (np.full(len(z), x, float) for x in (errors[0], 0, errors[0], top))
         # Started off the real axis on the side of A, lam never comes near zero.
-        lam = 1j * np.copysign(abs(lag[n - 2]) ** 0.5, (z * gain[-1]).imag)
+        lam = 1j * np.copysign(abs(lag[-1]) ** 0.5, (z * gain[-1]).imag)
         reach = abs(z - beta[0]).max() + abs(beta - beta[0]).max()
         for part in coeffs.descending_blocks(n, abs(np.log2(reach * abs(gain))).max()):
             values, errors, top = coeffs.scaled(part)
             size = abs(b1) + abs(b2) + e1 + e2
             unit = _rescale(scale, size, top, b1, b2, d1, d2, e1, e2, h)
-            s1, s2 = abs(b1) + e1 + UNDERFLOW, abs(b2) + e2 + UNDERFLOW
+            e1, e2, h = e1 + UNDERFLOW, e2 + UNDERFLOW, h + UNDERFLOW * (1 + abs(lam))
+            s1, s2 = abs(b1) + e1, abs(b2) + e2
             errors += 2 * ROUNDOFF * abs(values)
             for k in reversed(range(part.start, part.stop)):
                 gap = z - beta[k]
