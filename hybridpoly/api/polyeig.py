@@ -194,10 +194,10 @@ def _check_errors(pairs: Eigenpairs, goal: Any, tol: float) -> None:
     allowed = np.where(infinite, max(100 * goal, 1e4 * tol), goal)
     missed = pairs.errors[pairs.errors > allowed]
     if len(missed):
+        low, high = (mpmath.nstr(mpmath.mpf(error), 2) for error in (goal, missed.max()))
         warn_accuracy(
-            f"{len(missed)} eigenpairs have backward errors above {mpmath.nstr(mpmath.mpf(goal), 2)}"
-            f", up to {mpmath.nstr(mpmath.mpf(missed.max()), 2)}; see .backward_errors, and try "
-            "digits= or exact data"
+            f"{len(missed)} eigenpairs have backward errors above {low}, up to {high}; "
+            "try digits= or exact data"
         )
 
 

@@ -1,7 +1,7 @@
 """Eigenvalues of an exact matrix polynomial: the certified roots of its exact determinant.
 
 Multiplicities are exact, and so is the number of infinite eigenvalues, n * grade - deg det P.
-The vectors are numeric, at a precision that is raised until they and their conditions can be trusted.
+The vectors are numeric, at a precision raised until they and the conditions can be trusted.
 """
 
 from typing import Any
@@ -24,7 +24,7 @@ MAX_DOUBLINGS = 5
 
 
 def exact_eigenpairs(P: PolyMatrix, digits: int) -> tuple[Eigenpairs, Clusters, Any]:
-    """The eigenpairs, the distinct values with their multiplicities, and the goal for the errors."""
+    """The eigenpairs, the distinct values with their multiplicities, and the error goal."""
     field, (rows,) = read_matrices(P)
     det = write_polynomial(field, determinant(field, rows))
     if det.is_zero:
@@ -38,8 +38,8 @@ def exact_eigenpairs(P: PolyMatrix, digits: int) -> tuple[Eigenpairs, Clusters, 
         clusters = [*roots.clusters, *([(np.inf, infinite)] if infinite else [])]
         with problem.ar.active(), np.errstate(all="ignore"):
             pairs = _pairs(problem, clusters)
-            simple = np.repeat([count == 1 for _, count in clusters], [c for _, c in clusters])
-            finite = pairs[np.flatnonzero(simple & (abs(pairs.values) < np.inf))]
+            counts = np.array([count for _, count in clusters], dtype=int)
+            finite = pairs[(np.repeat(counts, counts) == 1) & (abs(pairs.values) < np.inf)]
             sizes = np.where(finite.values != 0, abs(finite.values), 1)
             resolved = finite.conditions * problem.eps <= sizes * 1e-5
             if resolved.all() and (pairs.errors <= problem.goal).all():

@@ -13,6 +13,7 @@ import numpy as np
 from hybridpoly.numeric.eigenpairs import Eigenpairs, Eigenproblem, divide, lengths
 
 SHIFT_ULPS = 16
+MAX_IDLE_STEPS = 60
 CHUNK_ENTRIES = 1 << 20
 
 
@@ -48,6 +49,7 @@ def refine(problem: Eigenproblem, pairs: Eigenpairs, spread: float) -> Eigenpair
     sizes = abs(values[moving])
     values[moving] += nudges * np.where(sizes != 0, sizes, spread or 1e-100)
     vanishes_at_zero = abs(problem.terms(values[:1] * 0)[0, 0]) @ problem.norms == 0
+    idle = np.zeros(len(values), dtype=int)
     for _ in range(60 + problem.bits):
         if vanishes_at_zero:
             # Only 0 itself has a small backward error then.
@@ -57,7 +59,8 @@ def refine(problem: Eigenproblem, pairs: Eigenpairs, spread: float) -> Eigenpair
         better = found.errors < pairs.errors[moving]
         pairs[moving[better]] = found[better]
         steps = _steps(values, moving, newton, rayleigh, found.errors)
-        unsettled = pairs.errors[moving] > problem.goal
+        idle[moving] = np.where(better, 0, idle[moving] + 1)
+        unsettled = (pairs.errors[moving] > problem.goal) & (idle[moving] < MAX_IDLE_STEPS)
         moving, total = moving[unsettled], (shifts[moving] - steps)[unsettled]
         if not len(moving):
             break

@@ -6,6 +6,7 @@ number B(z) ||x|| ||y|| / |y^H P'(z) x|. Norms are 2-norms. The same code runs o
 and on arrays of mpmath numbers, whose matrix products and inverses are left to Arb.
 """
 
+import math
 from dataclasses import dataclass, fields
 from typing import Any
 
@@ -14,7 +15,14 @@ import mpmath
 import numpy as np
 
 from hybridpoly.core.arithmetic import FLOAT64, Arithmetic, Balls, Mpmath
-from hybridpoly.core.bases import Basis, Monomial, RecurrenceBasis, change_matrix
+from hybridpoly.core.bases import (
+    Basis,
+    Bernstein,
+    Monomial,
+    NodalBasis,
+    RecurrenceBasis,
+    change_matrix,
+)
 from hybridpoly.core.pencils import square_blocks
 from hybridpoly.core.polymatrix import PolyMatrix
 from hybridpoly.core.polynomial import Polynomial
@@ -97,6 +105,17 @@ def _slopes(basis: Basis, z: np.ndarray, values: np.ndarray, ar: Arithmetic) -> 
     return np.stack(slopes[1:], axis=1)
 
 
+def _leading_coefficients(basis: Basis, grade: int, ar: Arithmetic) -> np.ndarray:
+    """The coefficients of z^grade in the basis functions, up to a common factor."""
+    if isinstance(basis, RecurrenceBasis):
+        return ar.array([0] * grade + [1])
+    if isinstance(basis, NodalBasis):
+        return basis.weights(ar)
+    if isinstance(basis, Bernstein):
+        return ar.array([(-1) ** k * math.comb(grade, k) for k in range(grade + 1)])
+    return np.asarray(change_matrix(basis, Monomial(), grade, ar)[-1])
+
+
 class Eigenproblem:
     """A square matrix polynomial at a working precision. Use it inside `with self.ar.active()`."""
 
@@ -150,10 +169,7 @@ class Eigenproblem:
         """The limit of `terms` at infinity, up to a phase, for one point."""
         P, wide = self.P, Mpmath(self.bits)
         with wide.active():
-            if isinstance(P.basis, RecurrenceBasis):
-                top = wide.eye(P.grade + 1)[-1]
-            else:
-                top = change_matrix(P.basis, Monomial(), P.grade, wide)[-1]
+            top = _leading_coefficients(P.basis, P.grade, wide)
             bound = abs(top) @ wide.array(self.norms)
             return self.numbers(np.stack([top / (bound or 1), top * 0]))[:, None]
 
@@ -179,6 +195,8 @@ class Eigenproblem:
 
     def inverse(self, matrix: np.ndarray, seed: int) -> np.ndarray:
         """The inverse, after a change at the level of rounding if the matrix is singular."""
+        if not (abs(matrix) < np.inf).all():
+            return np.eye(self.n)  # the vectors that come of it fail their check
         noise = np.random.default_rng(seed).uniform(-1, 1, matrix.shape) / self.n
         for attempt in (matrix, matrix + noise * self.eps):
             if self.is_float64:

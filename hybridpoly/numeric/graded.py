@@ -132,6 +132,11 @@ def _hessenberg(b: np.ndarray, A: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 def _graded(data: np.ndarray, Z: np.ndarray, relations: np.ndarray, center: complex) -> Graded:
     """From psi = Z r and (z - center) r[1:] = relations r, with r in descending degree."""
     coeffs = np.tensordot(Z.T, data, 1)[::-1]
-    envelope = np.broadcast_to(np.hypot.reduce(abs(data)) * np.sqrt(len(data)), coeffs.shape)
-    H = relations[::-1, ::-1].T
+    # The reduction starts at the highest degree, and its errors grow with the square of its steps.
+    growth = np.sqrt(len(data)) + np.arange(len(data))[::-1] ** 2 / 64
+    envelope = np.multiply.outer(growth, np.hypot.reduce(abs(data)))
+    H, k = relations[::-1, ::-1].T.copy(), np.arange(len(relations))
+    # Very uneven weights can leave a subdiagonal entry that is all rounding error, or zero.
+    least = np.finfo(float).eps * abs(H).max()
+    H[k + 1, k] = np.where(abs(H[k + 1, k]) > least, H[k + 1, k], least)
     return Graded(coeffs, envelope, H, center, abs(np.diagonal(H, -1)))

@@ -39,8 +39,6 @@ def null_columns(twins: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 def is_clearly_invertible(matrix: np.ndarray, envelope: np.ndarray, tol: float) -> bool:
     """A quick sufficient test, for float64 data."""
-    if matrix.dtype == object:
-        return False
     top = envelope.max() or 1.0
     smallest = np.linalg.svd(matrix / top, compute_uv=False)[-1]
     return bool(smallest > 100 * tol * np.linalg.norm(envelope / top))
@@ -54,11 +52,14 @@ def infinite_steps(
     The coefficients are in a graded basis in which H multiplies by z. The result is None when
     the chains have no end, as for a singular polynomial.
     """
-    grade, n = len(coeffs) - 1, coeffs.shape[1]
-    if is_clearly_invertible(coeffs[-1], envelope[-1], tol):
-        return []
-    twins = with_twins(coeffs, envelope, tol)
-    steps: list[int] = []
+    n, twins = coeffs.shape[1], with_twins(coeffs, envelope, tol)
+    # Noise above the degree of an entry would grow with each multiplication by z.
+    present = np.logical_or.accumulate((abs(coeffs) > envelope * tol)[::-1])[::-1]
+    degree = np.count_nonzero(present.any(axis=(1, 2))) - 1
+    if degree < 0:
+        return None
+    grade, steps = len(coeffs) - 1, [n] * (len(coeffs) - 1 - degree)
+    twins, H = (twins * present)[:, : degree + 1], H[: degree + 1, :degree]
     while sum(steps) <= n * grade:
         columns, vectors = null_columns(twins[:, -1])
         if not len(columns):

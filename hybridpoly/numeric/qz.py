@@ -22,14 +22,21 @@ from hybridpoly.core.scalars import digits_to_bits
 from hybridpoly.numeric.eigen_refinement import refine
 from hybridpoly.numeric.eigenpairs import Eigenpairs, Eigenproblem
 from hybridpoly.numeric.graded import Graded, graded_form
-from hybridpoly.numeric.infinite_structure import infinite_steps, null_columns, with_twins
+from hybridpoly.numeric.infinite_structure import (
+    infinite_steps,
+    is_clearly_invertible,
+    null_columns,
+    with_twins,
+)
 from hybridpoly.numeric.scaled_pencil import equilibrate, solve_scaled, tropical_radii
 
 RANK_ULPS = 32
+# A value with a smaller backward error is taken to lie in its true annulus.
+TRUSTED_ERROR = 1e-8
 GUARD_DIGITS = 12
 MAX_RAISES = 5
-# The most entries of P(z), summed over the failed pairs, for which the precision is raised unasked.
-RESCUE_ENTRIES = 20_000
+# The precision is raised unasked while failed pairs times coefficient entries are at most this.
+RESCUE_ENTRIES = 50_000
 
 
 def singular_error(qualifier: str = "") -> InputError:
@@ -62,7 +69,7 @@ def eigenpairs(
         rows, columns = equilibrate(form.envelope)
         form = form.rescaled(rows, columns)
         with problem.ar.active():
-            steps = _structure_at_infinity(P, problem, form, tol)
+            steps = _structure_at_infinity(problem, form, tol)
             whole = steps.count(problem.n)
             form, spread = form.truncated(P.grade - whole), form.capacity.max(initial=0)
             pairs = _finite_pairs(rough, form, steps[whole:], rows, columns)
@@ -70,8 +77,10 @@ def eigenpairs(
             failed = np.count_nonzero(pairs.errors > rough.goal)
             if bits is not None:
                 pairs = _raise_precision(problem, pairs, spread)
-            elif 0 < failed * problem.n**2 <= RESCUE_ENTRIES:
-                pairs = _raise_precision(Eigenproblem(P, 128), pairs, spread).rounded()
+            elif 0 < failed * P.coeffs.size <= RESCUE_ENTRIES:
+                # A value can lie as near a zero of a basis function as the norms are uneven.
+                unevenness = int(np.ptp(np.log2(rough.norms[rough.norms > 0])))
+                pairs = _raise_precision(Eigenproblem(P, 128 + unevenness), pairs, spread).rounded()
             pairs = pairs[_sort_order(pairs.values)]
             if steps:
                 pairs += problem.multiple(np.inf, sum(steps), steps[0])
@@ -96,8 +105,8 @@ def eigenpairs_to_digits(P: PolyMatrix, digits: int, tol: float | None) -> tuple
         bits *= 2
     else:
         warn_accuracy(
-            f"{short} eigenvalues may have fewer than {digits} correct digits, as they are multiple "
-            "or very ill-conditioned; path='exact' finds multiple eigenvalues exactly"
+            f"{short} eigenvalues may have fewer than {digits} correct digits, as they are "
+            "multiple or very ill-conditioned; path='exact' finds multiple eigenvalues exactly"
         )
     return pairs, goal
 
@@ -124,30 +133,28 @@ def _in_range(P: Polynomial | PolyMatrix) -> Polynomial | PolyMatrix:
         return P.with_coeffs(FLOAT64.array(coeffs * factor))
 
 
-def _structure_at_infinity(
-    P: Polynomial | PolyMatrix, problem: Eigenproblem, form: Graded, tol: Any
-) -> list[int]:
-    if problem.n == 1 and tol is None:
-        return [1] * (P.grade - P.degree)
+def _structure_at_infinity(problem: Eigenproblem, form: Graded, tol: Any) -> list[int]:
+    P = problem.P
     precise = not problem.is_float64 and P.precision != 53
+    # A scalar's degree is also judged coefficient by coefficient.
+    fewest = [1] * (P.grade - P.degree) if problem.n == 1 else []
     if tol is None:
         bits = min(P.precision or problem.bits, problem.bits)
         tol = mpmath.ldexp(RANK_ULPS, 1 - bits) if precise else RANK_ULPS * 2.0**-52
-    if precise:
-        steps = infinite_steps(*_graded_at_full_precision(problem), tol)
-    else:
-        steps = infinite_steps(form.coeffs, form.envelope, form.H, float(tol))
-    if steps == []:
-        return steps
-    if _is_singular(problem, form, tol if precise else float(tol)):
+    tol = mpmath.mpf(tol) if precise else float(tol)
+    if not precise and is_clearly_invertible(form.coeffs[-1], form.envelope[-1], tol):
+        return fewest
+    if problem.n > 1 and _is_singular(problem, form, tol):
         raise singular_error(f" to a relative {mpmath.nstr(mpmath.mpf(tol), 2)}")
+    data = _graded_at_full_precision(problem) if precise else (form.coeffs, form.envelope, form.H)
+    steps = infinite_steps(*data, tol)
     if steps is None:
         warn_accuracy(
             "rounding errors hide how many eigenvalues are infinite, so some that are shown as "
             "finite may not be; use exact data or more precise data"
         )
-        return infinite_steps(form.coeffs, form.envelope, form.H, 0.0) or []
-    return steps
+        steps = infinite_steps(*data, 0.0) or []
+    return max(steps, fewest, key=sum)
 
 
 def _graded_at_full_precision(problem: Eigenproblem) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -161,10 +168,12 @@ def _graded_at_full_precision(problem: Eigenproblem) -> tuple[np.ndarray, np.nda
 
 
 def _is_singular(problem: Eigenproblem, form: Graded, tol: Any) -> bool:
-    """Whether P is singular at a point of no special position on each scale."""
+    """Whether P is singular at points on each scale, and where the basis is well conditioned."""
     radii = 2.0 ** np.array(tropical_radii(form))
     radii = np.concatenate([radii, radii[0] * np.array([0.31, 1.73])])
-    points = form.center + radii * np.exp(1j * (0.7 + 2.3 * np.arange(len(radii))))
+    circles = radii * np.exp(1j * (0.7 + 2.3 * np.arange(len(radii))))
+    inside = np.linalg.eigvals(form.H[:4, :4][: form.grade]) + 0.0137 * form.capacity[:4]
+    points = form.center + np.concatenate([inside, circles])
     for terms in problem.terms(problem.numbers(points))[0]:
         value = np.tensordot(terms, problem.coeffs, 1)
         envelope = np.tensordot(abs(terms), abs(problem.coeffs), 1)
@@ -199,9 +208,13 @@ def _finite_pairs(
 def _merge(first: Eigenpairs, second: Eigenpairs, center: complex) -> Eigenpairs:
     """The better of two solutions in each annulus where they have equally many eigenvalues."""
     distances = abs(np.stack([first.values, second.values]) - center)
-    cuts = 1 + np.flatnonzero(1.1 * distances.max(axis=0)[:-1] < distances.min(axis=0)[1:])
+    trusted = np.stack([first.errors, second.errors]) < TRUSTED_ERROR
+    inner = np.maximum.accumulate(np.where(trusted, distances, 0).max(axis=0))
+    outer = np.minimum.accumulate(np.where(trusted, distances, np.inf).min(axis=0)[::-1])[::-1]
+    cuts = 1 + np.flatnonzero(1.1 * inner[:-1] < outer[1:])
     for annulus in np.split(np.arange(len(first.values)), cuts):
-        if second.errors[annulus].max() < first.errors[annulus].max():
+        old, new = (np.log(pairs.errors[annulus] + 1e-16).sum() for pairs in (first, second))
+        if new < old:
             first[annulus] = second[annulus]
     return first
 

@@ -14,7 +14,7 @@ from hybridpoly.core.errors import LimitError
 from hybridpoly.numeric.graded import Graded
 
 MAX_LOG2_RADIUS = 960
-MAX_RADII = 12
+MAX_RADII = 16
 
 
 def _log2_norms(coeffs: np.ndarray) -> np.ndarray:
@@ -41,11 +41,11 @@ def tropical_radii(form: Graded) -> list[float]:
             "scale the variable, or use exact data"
         )
     floor = np.log2(form.capacity.min()) if form.capacity.all() else -MAX_LOG2_RADIUS
-    radii, gap = [max(mean, floor)], max(2, (roots[-1] - roots[0]) / MAX_RADII)
+    radii = [float(max(mean, floor))]
     for root in np.maximum(roots, floor):
-        if min(abs(root - radius) for radius in radii) > gap:
-            radii.append(root)
-    return [float(radius) for radius in radii]
+        if min(abs(root - radius) for radius in radii) > 2:
+            radii.append(float(root))
+    return radii[:: 1 + len(radii) // MAX_RADII]
 
 
 def equilibrate(coeffs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

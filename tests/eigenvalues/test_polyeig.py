@@ -8,6 +8,7 @@ import pytest
 import sympy
 from eigenvalues.eigen_cases import BASES, backward_errors, bound, mismatch
 from sympy.abc import t, z
+from sympy.polys.matrices import DomainMatrix
 
 import hybridpoly as hp
 
@@ -38,7 +39,8 @@ def test_values_and_vectors(basis, grade):
     coeffs = np.random.default_rng(grade).integers(-99, 100, (grade + 1, 3, 3))
     exact = hp.PolyMatrix(coeffs, BASES[basis](grade))
     P = exact.to_float()
-    expected = sympy.Poly(exact.as_expr(z).det(method="domain-ge"), z).nroots(maxsteps=200)
+    det = DomainMatrix.from_Matrix(exact.as_expr(z)).to_field().det()
+    expected = np.roots(np.array(det.numer.to_dense(), dtype=float)) if grade else []
     for result in (hp.polyeig(P), hp.polyeig(exact)):
         assert mismatch(result.values, expected) < 1e-10
         assert result.right.shape == result.left.shape == (3, 3 * grade)
@@ -62,7 +64,7 @@ def test_bad_scaling_in_every_basis(basis):
         P = hp.PolyMatrix(normal(3, 3, 3) * np.reshape(norms, (3, 1, 1)), BASES[basis](2))
         result = hp.polyeig(P)
         assert result.backward_errors.max() < 1e-13
-        assert mismatch(result.values, hp.roots(hp.det(exact_copy(P))).values) < 1e-11
+        assert mismatch(result.values, hp.roots(hp.det(exact_copy(P))).values) < 1e-13
 
 
 def test_many_scales():
@@ -73,6 +75,16 @@ def test_many_scales():
     assert mismatch(hp.polyeig(hp.Polynomial([1, 1, 1e-200])).values, [-1, -1e200]) < 1e-14
     for factor in (1e-300, 1e300):
         assert mismatch(hp.polyeig(factor * (z - 1) * (z - 2)).values, [1, 2]) < 1e-14
+
+
+def test_three_far_groups():
+    sizes = np.reshape([1e-18, 1e26, 1e-14, 1e3, 1e10, 1e-16], (6, 1, 1))
+    P = hp.PolyMatrix(normal(6, 3, 3) * sizes)
+    assert mismatch(hp.polyeig(P).values, hp.polyeig(exact_copy(P)).values) < 1e-11
+
+
+def test_very_uneven_values():
+    assert hp.polyeig(hp.Polynomial([5.9e-19, -1.4e18], hp.Lagrange([1, -1]))).values == [1]
 
 
 def test_rows_of_different_size():
