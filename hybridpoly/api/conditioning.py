@@ -70,7 +70,7 @@ def roots_to_show(p: Polynomial) -> np.ndarray:
 def _plan(
     name: str, quantity: Quantity, points: Numbers, digits: int | None, path: str
 ) -> Plan[Any]:
-    how = choose(Task(name, numeric=METHODS), Kind.FLOAT, path=path, digits=digits)
+    how = choose(Task(name, numeric=METHODS), Kind.EXACT, path=path, digits=digits)
     return Plan(how, lambda: quantity.at(points, digits)[()])
 
 

@@ -97,8 +97,9 @@ def nearest_polynomial(
         )
     if polynomial.grade > read_integer(max_degree, "max_degree"):
         raise LimitError(f"grade {polynomial.grade} is past max_degree={max_degree}; raise that")
-    floats = polynomial.precision or values.precision or (given and given.precision)
-    how = choose(NEAREST, Kind.FLOAT if floats else Kind.EXACT, path=path, digits=digits)
+    # Constants such as pi would only swell the formulas, so they count as floats.
+    exact_data = all(part.kind is Kind.EXACT for part in (polynomial, values, given or values))
+    how = choose(NEAREST, Kind.EXACT if exact_data else Kind.FLOAT, path=path, digits=digits)
 
     def run() -> NearestPolynomial:
         if how.path == "numeric":

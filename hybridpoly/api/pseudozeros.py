@@ -5,7 +5,7 @@ Algebra", they are the points whose backward error is at most eps.
 """
 
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -32,13 +32,17 @@ class Pseudozeros(grid.Grid):
     x, y : array
         The real and the imaginary parts of the grid lines.
     values : array of shape (len(y), len(x))
-        The backward errors at `points`, each to 10 digits. `values <= eps` is the pseudozero set.
+        The backward errors at `points`, each to 10 digits down to 1e-308. `values <= eps` is the
+        pseudozero set.
     region : tuple
         (x min, x max, y min, y max).
     levels : tuple
         The values of eps that `plot` draws, in increasing order.
     roots : array
         The roots of the polynomial itself.
+    condition_numbers : array
+        Their absolute condition numbers. For small eps the set is made of discs about the roots,
+        with eps times these as radii.
 
     Examples
     --------
@@ -49,9 +53,22 @@ class Pseudozeros(grid.Grid):
     """
 
     roots: np.ndarray
+    condition_numbers: np.ndarray = field(repr=False)
 
     def _marks(self) -> tuple[str, str, np.ndarray]:
         return "Pseudozeros", "roots", self.roots
+
+    def _small_contours(self, level: float) -> np.ndarray:
+        radii = level * self.condition_numbers
+        cell = max(self.x[1] - self.x[0], self.y[1] - self.y[0])
+        # The first-order disc is the contour while the other roots are far away.
+        isolated = [
+            k
+            for k in np.flatnonzero((radii > 0) & (radii < cell))
+            if (radii[k] / (radii[k] + abs(np.delete(self.roots, k) - self.roots[k]))).sum() < 0.05
+        ]
+        circle = np.exp(2j * np.pi * np.linspace(0, 1, 49))
+        return self.roots[isolated, None] + radii[isolated, None] * circle
 
 
 @dispatched
@@ -106,13 +123,18 @@ def pseudozeros(
     box, contours = grid.read_region(region), grid.read_levels(levels)
     counts = grid.read_resolution(resolution, max_points)
     check_executor(executor)
-    how = choose(PSEUDOZEROS, Kind.FLOAT, path=path)
+    how = choose(PSEUDOZEROS, Kind.EXACT, path=path)
 
     def run() -> Pseudozeros:
         measure = Quantity(polynomial, given, order=0).in_float64
         roots = roots_to_show(polynomial)
         lines = grid.grid_lines(box or grid.default_region(measure, roots, contours), counts)
         values = grid.sample(measure, *lines, executor, symmetric=polynomial.is_real)
-        return Pseudozeros(*lines, values, contours or grid.default_levels(values), how, roots)
+        conditions = Quantity(polynomial, given, order=1).in_float64(roots)
+        # At a rounded multiple root the derivative is only nearly zero.
+        _, place, repeats = np.unique(roots, return_inverse=True, return_counts=True)
+        conditions[repeats[place] > 1] = np.inf
+        shown = contours or grid.default_levels(values)
+        return Pseudozeros(*lines, values, shown, how, roots, conditions)
 
     return Plan(how, run)

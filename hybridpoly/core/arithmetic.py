@@ -216,6 +216,17 @@ def compute(work: Work, ar: Arithmetic, underflow: str = "raise") -> Numbers:
     return Numbers(stored, Kind.FLOAT, ar.bits) if ar.bits else scalars.unify(stored, 0)
 
 
+def compute_for(work: Work, *things: Any, grade: int = 0, underflow: str = "raise") -> Numbers:
+    """`compute` in the arithmetic of these things, with guard bits where a basis needs them."""
+    ar = arithmetic_for(*things, grade=grade)
+    lost = ar.bits and max(
+        getattr(t.basis if hasattr(t, "coeffs") else t, "lost_bits", 0) for t in things
+    )
+    if lost:
+        return round_balls(compute(work, Mpmath(ar.bits + lost + 16)).array, ar)
+    return compute(work, ar, underflow)
+
+
 def round_balls(balls: np.ndarray, ar: Arithmetic) -> Numbers:
     """Round balls or mpmath numbers to the arithmetic; to mpmath if they leave float64's range."""
     with (target := Mpmath(ar.bits)).active():

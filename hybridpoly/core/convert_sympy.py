@@ -17,10 +17,8 @@ import sympy
 
 from hybridpoly.core.decimals import MAX_DECIMAL_EXPONENT, read_decimals
 from hybridpoly.core.errors import InputError, LimitError
-from hybridpoly.core.polynomial_base import check_degree
+from hybridpoly.core.polynomial_base import check_degree, check_size
 from hybridpoly.core.scalars import DOUBLE_BITS, NOT_FINITE, to_fmpq, to_mpmath, to_sympy
-
-MAX_EXPANDED_BITS = 2**31
 
 
 def coefficients(expr: sympy.Expr, x: sympy.Symbol | None, max_degree: int, name: str) -> list[Any]:
@@ -166,7 +164,7 @@ def _multiply_out(
             for part in sympy.Mul.make_args(node)
         ]
         factors = [(build(base), int(exponent)) for base, exponent in powers]
-        _check_size(factors, max_degree, name)
+        _check_product(factors, max_degree, name)
         return _balanced(operator.mul, [base**exponent for base, exponent in factors])
 
     terms: dict[int, list[sympy.Expr]] = {}
@@ -192,7 +190,7 @@ def _balanced(operation: Any, items: list[Any]) -> Any:
     return operation(_balanced(operation, items[:half]), _balanced(operation, items[half:]))
 
 
-def _check_size(factors: list[tuple[Any, int]], max_degree: int, name: str) -> None:
+def _check_product(factors: list[tuple[Any, int]], max_degree: int, name: str) -> None:
     """Refuse a product of powers before any work is spent on it."""
     factors = [(f, e) for f, e in factors if f]
     degrees = [sum(d) for d in zip(*([e * int(d) for d in f.degrees()] for f, e in factors))]
@@ -201,7 +199,4 @@ def _check_size(factors: list[tuple[Any, int]], max_degree: int, name: str) -> N
     for f, e in factors:
         bits += e * (max(c.height_bits() for c in f.coeffs()) + len(f).bit_length() - 2)
         choices *= math.comb(len(f) - 1 + e, min(len(f) - 1, e, 64))
-    if min(choices, math.prod(d + 1 for d in degrees)) * (bits + 64) > MAX_EXPANDED_BITS:
-        raise LimitError(
-            f"multiplying out {name} could pass the fixed limit of {MAX_EXPANDED_BITS // 2**23} MB"
-        )
+    check_size(min(choices, math.prod(d + 1 for d in degrees)) * (bits + 64), name)

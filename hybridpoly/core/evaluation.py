@@ -14,7 +14,7 @@ from hybridpoly.core.arithmetic import (
     Arithmetic,
     Balls,
     arithmetic_for,
-    compute,
+    compute_for,
     round_balls,
 )
 from hybridpoly.core.bases import RecurrenceBasis
@@ -33,7 +33,7 @@ def evaluate(p: Any, points: Numbers) -> np.ndarray:
     z = points.array.ravel()
     if ar.bits and not p.precision and not p.shape and len(z):
         return _accurate_values(p, points, ar)
-    return compute(lambda ar: _in_blocks(p, z, ar), ar, underflow="ignore").array
+    return compute_for(lambda ar: _in_blocks(p, z, ar), p, points, underflow="ignore").array
 
 
 def _in_blocks(p: Any, z: np.ndarray, ar: Arithmetic) -> np.ndarray:

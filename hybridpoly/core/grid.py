@@ -68,6 +68,10 @@ class Grid(Record):
         """The title of the plot, and the name and the places of the points to mark."""
         raise NotImplementedError
 
+    def _small_contours(self, level: float) -> np.ndarray:
+        """Closed curves of this level that slip between the grid lines, one to a row."""
+        return np.empty((0, 0))
+
     def plot(self, ax: Any = None, *, levels: Any = None) -> Any:
         """Draw the contours, with a legend, and return the matplotlib `Axes`.
 
@@ -93,10 +97,12 @@ class Grid(Record):
             linewidths=1.2,
         )
         for level, color in zip(levels[::-1], colors[::-1]):
-            ax.plot([], [], color=color, label=rf"$\varepsilon = {_scientific(level)}$")
+            curves = np.pad(self._small_contours(level), [(0, 0), (0, 1)], constant_values=np.nan)
+            label = rf"$\varepsilon = {_scientific(level)}$"
+            ax.plot(curves.real.ravel(), curves.imag.ravel(), color=color, lw=1.2, label=label)
         title, name, marks = self._marks()
         if len(marks):
-            ax.plot(marks.real, marks.imag, "k.", markersize=3, label=name)
+            ax.plot(marks.real, marks.imag, "k.", markersize=3, zorder=1.5, label=name)
         left, right, bottom, top = self.region
         ax.set(xlim=(left, right), ylim=(bottom, top), xlabel="Re z", ylabel="Im z", title=title)
         if 0.2 <= (top - bottom) / (right - left) <= 5:
@@ -223,12 +229,14 @@ def sample(
 
 def default_levels(values: np.ndarray) -> tuple[float, ...]:
     """Round levels from the least that the grid resolves to the largest that closes within it."""
-    ordinary = values[(values > 0) & np.isfinite(values)]
+    ordinary = values[(values > 1e-300) & np.isfinite(values)]
     if not len(ordinary):
         return (0.1,)
     border = np.concatenate([values[0], values[-1], values[:, 0], values[:, -1]])
-    low, typical, high = np.quantile(ordinary, [0.004, 0.25, 0.9])
+    low, typical, high = np.quantile(ordinary, [0.002, 0.05, 0.9])
     top = min(max(border.min(), typical), high)
+    if top <= low * (1 + 1e-6):
+        return (float(f"{low / 10:.1g}"),)  # a contour of a constant would trace rounding errors
     exponents = range(math.floor(math.log10(low)), math.floor(math.log10(top)) + 1)
     for steps in ((1,), (1, 2, 5), range(1, 10)):
         rounded = [float(f"{step}e{exponent}") for exponent in exponents for step in steps]

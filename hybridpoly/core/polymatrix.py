@@ -12,11 +12,12 @@ from hybridpoly.core.bases import Basis, RecurrenceBasis
 from hybridpoly.core.display import labelled, latex_text, to_latex, to_text
 from hybridpoly.core.errors import InputError
 from hybridpoly.core.polynomial import Polynomial
-from hybridpoly.core.polynomial_base import MONOMIAL, PolynomialBase
+from hybridpoly.core.polynomial_algebra import PolynomialAlgebra
+from hybridpoly.core.polynomial_base import MONOMIAL
 from hybridpoly.core.scalars import Numbers, read_integer
 
 
-class PolyMatrix(PolynomialBase):
+class PolyMatrix(PolynomialAlgebra):
     """An immutable matrix polynomial in any basis.
 
     `@` is the matrix product, and `*` multiplies by a number or a scalar polynomial.
@@ -106,7 +107,11 @@ class PolyMatrix(PolynomialBase):
     def __call__(self, z: Any) -> Any:
         """The value: a SymPy matrix where all is exact, else an array of shape z.shape + shape."""
         values = self._values(z)
-        if values.ndim == 2 and all(isinstance(v, sympy.Basic) for v in values.flat):
+        if (
+            values.ndim == 2
+            and values.dtype == object
+            and all(isinstance(v, sympy.Basic) for v in values.flat)
+        ):
             return sympy.Matrix(*self.shape, list(values.flat))
         return values
 

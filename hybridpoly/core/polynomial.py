@@ -6,7 +6,7 @@ from typing import Any, Self
 import numpy as np
 import sympy
 
-from hybridpoly.core.arithmetic import Arithmetic, arithmetic_for, compute
+from hybridpoly.core.arithmetic import Arithmetic, compute_for
 from hybridpoly.core.bases import (
     Basis,
     Bernstein,
@@ -22,9 +22,9 @@ from hybridpoly.core.bases.nodes import leja_order
 from hybridpoly.core.convert_numpy import to_numpy
 from hybridpoly.core.display import latex_text, to_latex, to_text
 from hybridpoly.core.errors import InputError
+from hybridpoly.core.polynomial_algebra import PolynomialAlgebra
 from hybridpoly.core.polynomial_base import (
     MONOMIAL,
-    PolynomialBase,
     check_basis,
     check_degree,
 )
@@ -32,7 +32,7 @@ from hybridpoly.core.sampling import sample_function
 from hybridpoly.core.scalars import is_closed_under_conjugation, read_numbers
 
 
-class Polynomial(PolynomialBase):
+class Polynomial(PolynomialAlgebra):
     """An immutable polynomial in one variable, in any basis.
 
     Parameters
@@ -95,7 +95,7 @@ class Polynomial(PolynomialBase):
                 return ar.array([value.real for value in c])
             return c
 
-        return cls(compute(work, arithmetic_for(given, scale, basis, grade=count)), basis, x=x)
+        return cls(compute_for(work, given, scale, basis, grade=count), basis, x=x)
 
     @classmethod
     def from_function(
@@ -210,7 +210,7 @@ class Polynomial(PolynomialBase):
             parts = [graded.elevate(part, n, ar) for part in graded.divide(a, b, ar)]
             return convert(np.stack(parts, axis=1), graded, self.basis, ar, grade)
 
-        both = compute(work, arithmetic_for(self, divisor)).array
+        both = compute_for(work, self, divisor).array
         x = self._common_variable(divisor)
         quotient, remainder = (self.with_coeffs(part).with_variable(x) for part in both.T)
         if isinstance(self.basis, NodalBasis):

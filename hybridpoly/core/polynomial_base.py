@@ -1,10 +1,6 @@
-"""What scalar and matrix polynomials share: coefficients in a basis, and their arithmetic.
-
-Each operation runs in the arithmetic of its operands and stays in the left operand's basis.
-"""
+"""What scalar and matrix polynomials share: coefficients in a basis, and changes of form."""
 
 import functools
-from collections.abc import Callable
 from typing import Any, Self
 
 import mpmath
@@ -12,9 +8,16 @@ import numpy as np
 import sympy
 
 from hybridpoly.core import scalars
-from hybridpoly.core.arithmetic import FLOAT64, Arithmetic, Mpmath, Work, arithmetic_for, compute
+from hybridpoly.core.arithmetic import (
+    FLOAT64,
+    Arithmetic,
+    Mpmath,
+    Work,
+    arithmetic_for,
+    compute,
+    compute_for,
+)
 from hybridpoly.core.bases import Basis, Monomial, NodalBasis, RecurrenceBasis, convert
-from hybridpoly.core.bases.base import Product
 from hybridpoly.core.errors import InputError, LimitError
 from hybridpoly.core.evaluation import evaluate
 from hybridpoly.core.how import How, Kind
@@ -22,6 +25,7 @@ from hybridpoly.core.rational_sums import rational_sum
 from hybridpoly.core.scalars import Numbers, map_entries, read_integer, read_numbers
 
 MAX_DEGREE = 100_000
+MAX_BITS = 2**31
 MONOMIAL = Monomial()
 # A formula in powers of x keeps the data's precision while that costs at most this many digits.
 TOLERATED_LOSS = 6
@@ -33,6 +37,14 @@ def check_degree(degree: int, limit: int = MAX_DEGREE) -> None:
         raise LimitError(
             f"degree {degree} is past the limit of {limit}; hp.as_polynomial and "
             "hp.as_polymatrix take max_degree= to read larger input"
+        )
+
+
+def check_size(bits: int, name: str) -> None:
+    """Refuse a product whose coefficients could fill the memory."""
+    if bits > MAX_BITS:
+        raise LimitError(
+            f"multiplying out {name} could pass the fixed limit of {MAX_BITS // 2**23} MB"
         )
 
 
@@ -52,10 +64,6 @@ def check_variable(x: Any) -> sympy.Symbol | None:
 
 class PolynomialBase:
     """Coefficients along axis 0 of an array, a basis, and the variable to print with."""
-
-    # NumPy and SymPy leave mixed arithmetic to the reflected methods below.
-    __array_ufunc__ = None
-    _op_priority = 100.0
 
     numbers: Numbers
     basis: Basis
@@ -182,8 +190,9 @@ class PolynomialBase:
         return int(compute(work, self.arithmetic).array[0]) if self.coeffs.size else -1
 
     def _derive(self, work: Work, basis: Basis, *others: Any, grade: int = 0) -> Self:
-        ar = arithmetic_for(self, basis, *others, grade=grade)
-        return type(self)(compute(work, ar), basis, x=self.variable)
+        return type(self)(
+            compute_for(work, self, basis, *others, grade=grade), basis, x=self.variable
+        )
 
     def _in_basis(self, basis: Basis, grade: int | None, ar: Arithmetic) -> np.ndarray:
         return convert(ar.array(self.coeffs), self.basis, basis, ar, grade)
@@ -312,84 +321,6 @@ class PolynomialBase:
 
     def __bool__(self) -> bool:
         return not self.is_zero
-
-    def _common_variable(self, other: "PolynomialBase") -> sympy.Symbol | None:
-        if None not in (self.variable, other.variable) and self.variable != other.variable:
-            raise InputError(
-                f"one operand is in {self.variable} and the other in {other.variable}; "
-                "rename one with .with_variable"
-            )
-        return other.variable if self.variable is None else self.variable
-
-    def _variable_for(self, other: Any) -> sympy.Symbol | None:
-        """The variable in which to read a SymPy operand; other symbols in it are parameters."""
-        if isinstance(other, sympy.Poly):
-            return None
-        return self.symbol if self.symbol in getattr(other, "free_symbols", ()) else self.variable
-
-    def _sum(self, other: "PolynomialBase", operation: Product) -> Self:
-        if self.shape != other.shape:
-            raise InputError(f"cannot add or subtract shapes {self.shape} and {other.shape}")
-        if self.basis != other.basis and other.grade > self.grade:
-            other = other.trim()
-        grade = max(self.grade, other.grade)
-        basis = self.basis.for_grade(grade)
-
-        def work(ar: Arithmetic) -> np.ndarray:
-            return operation(self._in_basis(basis, grade, ar), other._in_basis(basis, grade, ar))
-
-        return self._derive(work, basis, other).with_variable(self._common_variable(other))
-
-    def _product(self, other: "PolynomialBase", product: Product) -> tuple[Numbers, Basis]:
-        if isinstance(self.basis, NodalBasis):
-            grade = max(self.grade, self.degree + other.degree)
-        else:
-            grade = self.grade + other.grade
-        check_degree(grade)
-        basis = self.basis.for_grade(grade)
-
-        def work(ar: Arithmetic) -> np.ndarray:
-            # A Newton basis on more nodes starts with the same functions.
-            same = isinstance(basis, RecurrenceBasis)
-            a, b = (
-                ar.array(p.coeffs)
-                if same and p.basis == self.basis
-                else p._in_basis(basis, None, ar)
-                for p in (self, other)
-            )
-            return basis.multiply(a, b, ar, product)
-
-        return compute(work, arithmetic_for(self, other, basis, grade=grade)), basis
-
-    def __neg__(self) -> Self:
-        if self.kind is Kind.FLOAT:
-            return self._derive(lambda ar: -ar.array(self.coeffs), self.basis)
-        return self.with_coeffs(-self.coeffs)
-
-    def __pos__(self) -> Self:
-        return self
-
-    def __truediv__(self, other: Any) -> Self:
-        if isinstance(other, PolynomialBase):
-            raise InputError("/ divides by a number; use divmod, or hp.RationalMatrix")
-        divisor = read_numbers(other, "the divisor")
-        if divisor.array.ndim or self.symbol in divisor.symbols:
-            raise InputError(f"/ divides by a number, not by {other}")
-        if scalars.is_zero(divisor.array[()]):
-            raise InputError("cannot divide a polynomial by zero")
-        return self._derive(
-            lambda ar: ar.array(self.coeffs) / ar.array(divisor.array), self.basis, divisor
-        )
-
-    def _power(self, exponent: Any, one: Self, times: Callable[[Self, Self], Self]) -> Self:
-        exponent = read_integer(exponent, "the exponent")
-        check_degree(exponent * max(self.degree, 1))
-        result, square = one, self if isinstance(self.basis, NodalBasis) else self.trim()
-        for bit in bin(exponent)[2:]:
-            result = times(result, result)
-            if bit == "1":
-                result = times(result, square)
-        return result
 
 
 def sum_of_powers(coeffs: Any, x: sympy.Expr) -> sympy.Expr:

@@ -10,7 +10,7 @@ import math
 import numbers
 import sys
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
@@ -133,7 +133,7 @@ def _object_array(values: Any, name: str) -> np.ndarray:
     if isinstance(values, sympy.MatrixBase | mpmath.matrix):
         return np.array(values.tolist(), dtype=object).reshape(values.rows, values.cols)
     try:
-        return np.array(values, dtype=object)
+        return np.array(list(values) if isinstance(values, Iterator) else values, dtype=object)
     except ValueError:
         raise InputError(f"the parts of {name} have different shapes") from None
 

@@ -37,4 +37,10 @@ def nearest_with_roots(
     for row, pivot in zip(reduced.to_list(), pivots):
         y[pivot] = row[-1]
     nearest = Polynomial(ar.store(c - directions @ y), p.basis, x=p.variable)
-    return check_nearest(nearest), sympy.sqrt(ar.store((A_bar @ c_bar)[None] @ y)[0])
+    return check_nearest(nearest), _square_root(ar.store((A_bar @ c_bar)[None] @ y)[0])
+
+
+def _square_root(value: sympy.Expr) -> sympy.Expr:
+    # SymPy would try to factor a large number.
+    large = any((r.p * r.q).bit_length() > 256 for r in value.atoms(sympy.Rational))
+    return sympy.sqrt(value, evaluate=not large)

@@ -6,17 +6,29 @@ of a coefficient array is the index of the basis function; further axes ride alo
 
 import dataclasses
 import functools
+import itertools
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable
 from typing import Any, Self
 
+import mpmath
 import numpy as np
 
-from hybridpoly.core.arithmetic import Arithmetic, arithmetic_for, compute
+from hybridpoly.core.arithmetic import Arithmetic, Mpmath, compute_for
 from hybridpoly.core.display import to_text
 from hybridpoly.core.errors import InputError
 from hybridpoly.core.how import Kind
-from hybridpoly.core.scalars import Numbers, read_integer, read_numbers, to_decimal
+from hybridpoly.core.scalars import (
+    DOUBLE_BITS,
+    Numbers,
+    is_zero,
+    read_integer,
+    read_numbers,
+    to_decimal,
+)
+
+# Rounding two parameters that are relatively this close would cost over five digits.
+CLOSE = 1e-5
 
 Product = Callable[[np.ndarray, np.ndarray], np.ndarray]
 Split = tuple[np.ndarray, np.ndarray]
@@ -60,6 +72,22 @@ class Basis(ABC):
     def is_real(self) -> bool:
         """Whether the parameters are real."""
         return self.numbers().is_real
+
+    @functools.cached_property
+    def lost_bits(self) -> int:
+        """The bits that cancel between exact parameters that are too close to be rounded first."""
+        numbers = self.numbers()
+        if numbers.precision or numbers.symbols:
+            return 0
+        with (ar := Mpmath(DOUBLE_BITS)).active():
+            distinct = list(dict.fromkeys(numbers.array))
+            pairs = sorted(zip(ar.array(distinct), distinct), key=lambda t: (t[0].real, t[0].imag))
+            ratios = [
+                abs(u / ar.scalar(b - a))
+                for (u, a), (v, b) in itertools.pairwise(pairs)
+                if abs(v - u) < CLOSE * abs(u) and not is_zero(b - a)
+            ]
+            return max(map(mpmath.mag, ratios), default=0)
 
     def to_exact(self) -> Self:
         """The same basis with each float parameter read as the decimal that it prints as."""
@@ -150,9 +178,7 @@ class Basis(ABC):
         self.check_grade(n)
         if ar is not None:
             return self.derivative(ar.eye(n + 1), ar)
-        return compute(
-            lambda ar: self.differentiation_matrix(n, ar), arithmetic_for(self, grade=n)
-        ).array
+        return compute_for(lambda ar: self.differentiation_matrix(n, ar), self, grade=n).array
 
     def __repr__(self) -> str:
         fields = dataclasses.fields(self)  # type: ignore[arg-type]

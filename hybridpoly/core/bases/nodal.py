@@ -19,16 +19,13 @@ from hybridpoly.core.bases.base import (
     Split,
     along,
     node_array,
-    pad,
     running_products,
     stack_columns,
 )
 from hybridpoly.core.bases.classical import ThreeTerm
 from hybridpoly.core.bases.nodes import leja_order
+from hybridpoly.core.bases.rounded_degree import rounded_degree
 from hybridpoly.core.errors import InputError
-
-# Data whose degree drops under a relative change of this many ulps for each item has that degree.
-DEGREE_ULPS = 4
 
 
 class NodalBasis(Basis):
@@ -169,7 +166,7 @@ class NodalBasis(Basis):
             degree = -1
             for entry in entries:
                 if degree < self.grade:
-                    degree = max(degree, self._rounded_degree(entry, ar))
+                    degree = max(degree, rounded_degree(self, entry, ar))
             return degree
         # The weights give the coefficient of z**grade; multiplying by z brings up the next one.
         weights = self.weights(ar)
@@ -178,37 +175,6 @@ class NodalBasis(Basis):
                 return degree
             c = self.times_linear(c, ar.scalar(1), ar.scalar(0), ar)
         return -1
-
-    def _rounded_degree(self, c: np.ndarray, ar: Arithmetic) -> int:
-        """The least degree within rounding error of the data, each item relative to itself.
-
-        Arnoldi's process orthonormalizes the conditions for a drop in degree, so that the sum of
-        their squared residuals is the squared size of the least change that meets them.
-        """
-        if ar.vanishes(c).all():
-            return -1
-        c = c / abs(c).max()
-        sizes = abs(c)
-        nodes = node_array(self, ar)
-        nodes = (nodes - nodes.sum() / len(nodes))[self.owners]
-        linked = ar.array((self.orders[1:] > 0).astype(int))
-        allowed = ar.scalar(DEGREE_ULPS * len(c)) * ar.scalar(2) ** (1 - ar.bits)
-        condition, earlier, change = self.scaled_weights(ar), [], 0
-        with np.errstate(under="ignore"):
-            for degree in range(self.grade, 0, -1):
-                for other in earlier * 2:
-                    condition = condition - other * np.vdot(other * sizes, condition * sizes)
-                peak = abs(condition * sizes).max()
-                if not peak > 0:
-                    return degree
-                condition = condition / peak
-                condition = condition / (abs(condition * sizes) ** 2).sum() ** 0.5
-                change = change + abs((condition * c).sum() / allowed) ** 2
-                if not change <= 1:
-                    return degree
-                earlier.append(condition)
-                condition = condition * nodes + pad(condition[1:] * linked, 0, 1, ar)
-        return 0
 
     def expand_in(self, target: Basis, c: np.ndarray, ar: Arithmetic) -> np.ndarray:
         # Divided differences lead to Newton's basis; Leja's order keeps them stable in floats.

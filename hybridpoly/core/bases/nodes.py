@@ -70,7 +70,7 @@ def more_nodes(nodes: Sequence[Any], count: int) -> list[Any]:
     points = _positions(nodes)
     with mpmath.workprec(max(53, read_numbers(nodes).precision)):
         if points is None or len(nodes) == 1:
-            step = nodes[0] if points is not None and nodes[0] else 1
+            step = nodes[-1] - nodes[0] if len(nodes) > 1 else nodes[0] or 1
             fresh = (nodes[0] + k * step for k in itertools.count(1))
             distinct = (v for v in fresh if not any(is_zero(v - node) for node in nodes))
             return [*nodes, *itertools.islice(distinct, count - len(nodes))]
