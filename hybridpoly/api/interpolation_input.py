@@ -128,6 +128,44 @@ def read_vector(items: Any, name: str) -> Numbers:
     return numbers
 
 
+def read_sides(left: Any, right: Any) -> tuple[list[list[Numbers]], tuple[int, int]]:
+    """The points, directions and values of both sides, and the shape of the matrix."""
+    found, shapes = {}, []
+    for name, side in (("left", left), ("right", right)):
+        if side is None:
+            continue
+        if not isinstance(side, tuple | list) or len(side) != 3:
+            raise InputError(f"{name} must be the triple (points, directions, values)")
+        found[name] = [read_vector(listed(side[0], f"{name} points"), f"{name} points")]
+        count = len(found[name][0].array)
+        for label, items in ((f"{name} directions", side[1]), (f"{name} values", side[2])):
+            part = read_numbers(listed(items, label), label)
+            size = part.array.size
+            if (
+                len(part.array) != count
+                or not size
+                or size > count * max(part.array.shape[1:] or [1])
+            ):
+                raise InputError(
+                    f"{label} has shape {part.array.shape}; pass one vector for each of the "
+                    f"{count} points, and at least one point"
+                )
+            found[name].append(Numbers(part.array.reshape(count, -1), part.kind, part.precision))
+        widths = [part.array.shape[1] for part in found[name][1:]]
+        shapes.append((widths[0], widths[1]) if name == "left" else (widths[1], widths[0]))
+    if not shapes:
+        raise InputError("there are no data; pass left=, right= or both")
+    if shapes[0] != shapes[-1]:
+        raise InputError(f"the left data fit a {shapes[0]} matrix, but the right ones {shapes[1]}")
+    p, m = shapes[0]
+
+    def empty(*widths: int) -> list[Numbers]:
+        forms = [(0,), *((0, width) for width in widths)]
+        return [Numbers(np.empty(form, dtype=object), Kind.EXACT, 0) for form in forms]
+
+    return [found.get("left") or empty(p, m), found.get("right") or empty(m, p)], (p, m)
+
+
 def read_weights(weights: Any, size: int) -> np.ndarray | None:
     """A positive scale for the misfit in each value."""
     if weights is None:

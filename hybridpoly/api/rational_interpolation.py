@@ -15,8 +15,8 @@ from hybridpoly.api.interpolation_input import (
     in_one_field,
     kind_for,
     listed,
+    read_sides,
     read_table,
-    read_vector,
     read_weights,
 )
 from hybridpoly.core.errors import InputError, LimitError
@@ -150,7 +150,7 @@ def tangential_interpolate(
     >>> G.degree, G(0)[0, :], G(1)[:, 0].T
     (1, Matrix([[6, 0]]), Matrix([[3, 0]]))
     """
-    sides, shape = _read_sides(left, right)
+    sides, shape = read_sides(left, right)
     parts = [*sides[0], *sides[1]]
     task = Task("tangential_interpolate", EXACT, ("pencil",))
     how = _choose(task, parts, False, path, method, tol, digits)
@@ -325,41 +325,3 @@ def _request(
     if degree is not None and (degree := read_integer(degree, "degree")) > max_degree:
         raise LimitError(f"degree={degree} is past max_degree={max_degree}")
     return paths.Request(how, shape, x, degree, max_degree, bool(real))
-
-
-def _read_sides(left: Any, right: Any) -> tuple[list[list[Numbers]], tuple[int, int]]:
-    """The points, directions and values of both sides, and the shape of the matrix."""
-    found, shapes = {}, []
-    for name, side in (("left", left), ("right", right)):
-        if side is None:
-            continue
-        if not isinstance(side, tuple | list) or len(side) != 3:
-            raise InputError(f"{name} must be the triple (points, directions, values)")
-        found[name] = [read_vector(listed(side[0], f"{name} points"), f"{name} points")]
-        count = len(found[name][0].array)
-        for label, items in ((f"{name} directions", side[1]), (f"{name} values", side[2])):
-            part = read_numbers(listed(items, label), label)
-            size = part.array.size
-            if (
-                len(part.array) != count
-                or not size
-                or size > count * max(part.array.shape[1:] or [1])
-            ):
-                raise InputError(
-                    f"{label} has shape {part.array.shape}; pass one vector for each of the "
-                    f"{count} points, and at least one point"
-                )
-            found[name].append(Numbers(part.array.reshape(count, -1), part.kind, part.precision))
-        widths = [part.array.shape[1] for part in found[name][1:]]
-        shapes.append((widths[0], widths[1]) if name == "left" else (widths[1], widths[0]))
-    if not shapes:
-        raise InputError("there are no data; pass left=, right= or both")
-    if shapes[0] != shapes[-1]:
-        raise InputError(f"the left data fit a {shapes[0]} matrix, but the right ones {shapes[1]}")
-    p, m = shapes[0]
-
-    def empty(*widths: int) -> list[Numbers]:
-        forms = [(0,), *((0, width) for width in widths)]
-        return [Numbers(np.empty(form, dtype=object), Kind.EXACT, 0) for form in forms]
-
-    return [found.get("left") or empty(p, m), found.get("right") or empty(m, p)], (p, m)

@@ -147,6 +147,12 @@ def test_higher_degree_and_its_family(points, degree):
     assert [complex(member.subs(x, p)) for p in points] == pytest.approx(list(values), rel=1e-10)
 
 
+def test_prescribed_zeros_at_infinity_stay_there():
+    r = hp.rational_interpolate([1, sympy.oo], [3.0, 0.0, 0.0, 1.0], confluency=[1, 3])
+    assert (r.degree, r.unique, len(r.zeros())) == (2, False, 0)
+    assert r(1) == pytest.approx(3, rel=1e-13)
+
+
 def test_pade_approximant():
     r = hp.rational_interpolate([0], [1 / math.factorial(k) for k in range(5)], confluency=5)
     assert distance(r.poles(), np.roots([1, -6, 12])) < 1e-12

@@ -103,10 +103,11 @@ class Barycentric:
         """Points beside the supports, and the values there."""
         counts = self.grid.samples.counts
         owners = [node for node in np.unique(self.trial.basis.owners) if counts[node]]
-        nodes = np.union1d(owners, np.flatnonzero(counts)[[0, -1]]).astype(int)
-        points = self.grid.probes[nodes[:: 1 + len(nodes) // CHECKS]]
-        turned = self.grid.samples.nodes[:1] - self.grid.radii[:1] * 0.7j
-        points = np.concatenate([points, turned, points[:1] * 1.5j][: 2 + (not len(turned))])
+        chosen = np.union1d(owners, np.flatnonzero(counts)[[0, -1]]).astype(int)
+        points = self.grid.probes[chosen[:: 1 + len(chosen) // CHECKS]]
+        # A second point for the first node, since there may be no other node.
+        nodes, radii = self.grid.samples.nodes, self.grid.radii
+        points = np.append(points, nodes[0] - radii[0] * 0.7j if len(nodes) else radii[0] * 3j)
         return points, self._quotient(points)
 
     def _distance(self, values: np.ndarray) -> float:

@@ -51,6 +51,9 @@ class ScalarFit:
                 for base, space in zip((trial.numerator, trial.denominator), spaces)
             )
         at_nodes = product(local[grid.samples.orders == 0], denominators)
+        at_nodes = at_nodes / at_nodes[:, :1]
+        rounding = 100 * 2.0**-self.function.bits * sizes(at_nodes).max(axis=1)
+        at_nodes[sizes(at_nodes) < rounding[:, None]] = 0
 
         # Monomial coefficients cancel at the nodes, so they get as many more digits as that costs.
         reach = max(sizes(grid.samples.nodes).max(initial=0) / sizes(grid.radii).min(), 1)
@@ -64,7 +67,7 @@ class ScalarFit:
                 Linear(
                     [to_floats(c / scale, shown) for c in above[:, k]],
                     [to_floats(c / scale, shown) for c in below[:, k]],
-                    [to_floats(c, digits) for c in at_nodes[:, k] / at_nodes[:, 0]],
+                    [to_floats(c, digits) for c in at_nodes[:, k]],
                 )
                 for k in range(above.shape[1])
             ]
@@ -79,10 +82,24 @@ def fit_scalars(
     max_degree: int,
 ) -> ScalarFit:
     """Interpolate at a precision of `bits`, and at a higher one if that misses a point."""
-    fit = _fit(samples, goal, weights, bits, degree, max_degree)
+
+    def attempt(samples: Samples, bits: int) -> ScalarFit:
+        with mpmath.workprec(bits), np.errstate(all="ignore"):
+            grid = make_grid(samples, goal, weights)
+            found = search(grid, goal, max_degree)
+            degrees, trial = Degrees.of_scalars(len(samples), found.rank, found.unique), found.trial
+            hint = "; a larger tol= may allow a lower degree"
+            if len(pinned := np.flatnonzero(trial.pinned[:-1])):
+                hint = f"; degree {found.rank} misses the point {samples.nodes[pinned[0]]}"
+            chosen = degrees.pick(degree, max_degree, hint)
+            if not found.unique or chosen > degrees.least:
+                trial = many_of_degree(grid, goal, trial, chosen)[1]
+            return ScalarFit(Barycentric(trial, grid, goal, bits), degrees, found)
+
+    fit = attempt(samples, bits)
     if not fit.function.trial.meets(goal.ceiling) and len(samples) <= MAX_RETRIED_SIZE:
         precise = Samples(lift(samples.nodes), samples.counts, lift(samples.values))
-        fit = _fit(precise, goal, weights, 2 * bits + 20, degree, max_degree)
+        fit = attempt(precise, 2 * bits + 20)
     if fit.found.noise is not None:
         warn_accuracy(
             f"the data look noisy: the relative misfit stalled near {fit.found.noise:.0e} at a "
@@ -98,27 +115,6 @@ def fit_scalars(
                 "spurious pole-zero pairs; if the data are noisy, pass a larger tol="
             )
     return fit
-
-
-def _fit(
-    samples: Samples,
-    goal: Goal,
-    weights: np.ndarray | None,
-    bits: int,
-    degree: int | None,
-    max_degree: int,
-) -> ScalarFit:
-    with mpmath.workprec(bits), np.errstate(all="ignore"):
-        grid = make_grid(samples, goal, weights)
-        found = search(grid, goal, max_degree)
-        degrees, trial = Degrees.of_scalars(len(samples), found.rank, found.unique), found.trial
-        hint = "; a larger tol= may allow a lower degree"
-        if len(pinned := np.flatnonzero(trial.pinned[:-1])):
-            hint = f"; degree {found.rank} misses the point {samples.nodes[pinned[0]]}"
-        degree = degrees.pick(degree, max_degree, hint)
-        if not found.unique or degree > degrees.least:
-            trial = many_of_degree(grid, goal, trial, degree)[1]
-        return ScalarFit(Barycentric(trial, grid, goal, bits), degrees, found)
 
 
 def _monomials(basis: Basis) -> np.ndarray:

@@ -118,9 +118,11 @@ class Fitter:
         grid = self.grid
         nodes, radii = rounded(grid.samples.nodes), sizes(grid.radii[:-1])
         mixes = np.random.default_rng(0).normal(size=(24, numerators.shape[1]))
+        # Data that vanish at infinity to some order leave that many zeros there.
+        vanishing = int(np.cumprod(grid.samples.series(grid.samples.infinity) == 0).sum())
         scored = []
         for mix in mixes:
-            trial = self._judged(numerators @ mix, denominators @ mix, np.empty(0))
+            trial = self._judged(numerators @ mix, denominators @ mix, np.empty(0), (vanishing, 0))
             if trial.degree <= MAX_SCORED_DEGREE:
                 poles = rounded(self.basis.space().roots(trial.denominator))
                 room = np.min(np.abs(poles[:, None] - nodes) / radii, initial=2.0)
