@@ -8,8 +8,11 @@ matrix that they have already read.
 """
 
 import argparse
+import math
 import random
+import resource
 import shutil
+import signal
 import subprocess
 from collections.abc import Callable
 from functools import partial
@@ -24,7 +27,7 @@ import hybridpoly as hp
 
 x = sympy.Symbol("x")
 
-STARTUP = 5.0  # seconds allowed, beyond the cap, for a peer to load
+STARTUP = 2.0  # CPU seconds allowed, beyond the cap, for a peer to load
 
 # Each peer repeats the work for half a second, and prints its best CPU time.
 PARI = """A = {rows}; best = oo; total = 0;
@@ -55,12 +58,12 @@ def unimodular(n: int, seed: int) -> hp.PolyMatrix:
 
 def external(command: list[str], program: str, cap: float) -> Timing:
     """The time that another program reports for itself."""
-    try:
-        run = subprocess.run(
-            command, input=program, capture_output=True, text=True, timeout=cap + STARTUP, check=True
-        )
-    except subprocess.TimeoutExpired:
+    seconds = math.ceil(cap + STARTUP)
+    limit = partial(resource.setrlimit, resource.RLIMIT_CPU, (seconds, seconds))
+    run = subprocess.run(command, input=program, capture_output=True, text=True, preexec_fn=limit)
+    if run.returncode == -signal.SIGKILL:
         return Timing(cap, capped=True)
+    run.check_returncode()
     return Timing(float(run.stdout))
 
 

@@ -121,7 +121,7 @@ class PopovForm(Record):
 def _read(
     task: Task, A: Any, x: Any, transforms: Any, modulus: int | None, path: str, method: str | None
 ) -> tuple[PolyMatrix, How]:
-    if not isinstance(transforms, bool | np.bool_):
+    if not isinstance(transforms, int | np.bool_):
         raise InputError(f"transforms must be True or False, not {transforms!r}")
     (matrix,), how = read_matrix_operands(
         task, {"A": A}, x, path=path, method=method, modulus=modulus

@@ -15,7 +15,6 @@ import flint
 import sympy
 from flint import fmpq, fmpq_mat, fmpq_poly
 
-from hybridpoly.core.polynomial_base import sum_of_powers
 from hybridpoly.exact.fields import RATIONALS, Field, Poly, to_rational
 
 RATIONAL_TYPES = (int, flint.fmpz, fmpq)
@@ -92,9 +91,6 @@ class NumberField(Field):
         return sympy.Add(
             *(RATIONALS.to_sympy(w) * name for w, (name, _) in zip(weights, self.basis) if w)
         )
-
-    def to_expr(self, f: Poly, x: sympy.Symbol) -> sympy.Expr:
-        return sum_of_powers(self.coefficients(f), x)
 
     def _enclose(self, element: AlgebraicNumber, bits: int) -> flint.acb:
         working = bits + 32

@@ -13,7 +13,7 @@ import flint
 import sympy
 
 from hybridpoly.core.errors import InputError
-from hybridpoly.core.rational_sums import rational_sum
+from hybridpoly.core.polynomial_base import sum_of_powers
 
 Element: TypeAlias = Any  # fmpq, nmod, fmpz_mod or AlgebraicNumber
 Poly: TypeAlias = Any  # fmpq_poly, nmod_poly, fmpz_mod_poly or NumberPoly
@@ -83,7 +83,7 @@ class Field(ABC):
 
     def to_expr(self, f: Poly, x: sympy.Symbol) -> sympy.Expr:
         """`f` as a SymPy expression in `x`."""
-        return rational_sum(self.coefficients(f), x)
+        return sum_of_powers(self.coefficients(f), x)
 
 
 class Rationals(Field):

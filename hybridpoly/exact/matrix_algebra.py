@@ -67,9 +67,7 @@ def common_left_divisor(
     A: PolyMatrix, B: PolyMatrix, how: How, modulus: int | None = None
 ) -> CommonDivisor:
     """The greatest common left divisor, in column Popov form."""
-    right = common_right_divisor(A.T, B.T, how, modulus)
-    (A1, B1), (X, Y) = right.cofactors, right.bezout
-    return CommonDivisor(right.divisor.T, (A1.T, B1.T), (X.T, Y.T), None, how)
+    return common_right_divisor(A.T, B.T, how, modulus)._transposed()
 
 
 def solve_equation(

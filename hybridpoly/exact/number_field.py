@@ -66,7 +66,8 @@ def _is_rational(value: Any) -> bool:
 def _not_algebraic(value: Any) -> InputError:
     return InputError(
         f"{value} is not a rational or algebraic number that can be read exactly; write it with "
-        "radicals, I, CRootOf, or sines and cosines of rational multiples of pi"
+        "radicals, I, CRootOf, or sines and cosines of rational multiples of pi, or replace "
+        "it by a float or a parameter"
     )
 
 

@@ -6,7 +6,7 @@ from hybridpoly.exact.fields import Field
 from hybridpoly.exact.matrices import Matrix, submatrix, transpose
 from hybridpoly.exact.row_module import RowModule, unpack
 
-__all__ = ["RowModule", "left_kernel", "popov", "unpack"]
+__all__ = ["left_kernel", "popov", "unpack"]
 
 
 def popov(field: Field, A: Matrix, transform: bool = False) -> tuple[Matrix, Matrix]:

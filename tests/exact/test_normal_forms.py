@@ -1,5 +1,6 @@
 import pickle
 
+import flint
 import numpy as np
 import pytest
 import sympy
@@ -67,6 +68,14 @@ def test_hidden_relations_and_decimals_count():
     assert hp.smith_form([[x - 0.1, (x - 0.1) * (x + 0.7)]]).invariants == (tenth,)
     with pytest.warns(hp.AccuracyWarning):
         hp.hermite_form([[x - 1 / 3]])
+
+
+def test_input_that_is_already_modular():
+    A = [[sympy.Poly(x**2 + 1, x, modulus=2), flint.nmod_poly([1, 1], 2)]]
+    assert hp.smith_form(A, modulus=2).invariants == (x + 1,)
+    assert hp.smith_form(flint.nmod_mat([[1, 2], [4, 1]], 7), modulus=7).rank == 1
+    with pytest.raises(hp.InputError, match="same prime"):
+        hp.smith_form(A, modulus=3)
 
 
 def test_any_basis():
