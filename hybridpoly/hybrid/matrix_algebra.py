@@ -85,7 +85,7 @@ def rank(A: PolyMatrix, tol: Any, digits: int | None) -> int:
     problem = _Problem([A], tol, digits)
     with arrays(problem.data, problem.bits) as (coeffs,):
         found = problem.rank(coeffs)
-    return exact.rank(*problem.exact()) if problem.is_exact and found < min(A.shape) else found
+    return exact.rank(problem.exact()[0]) if problem.is_exact and found < min(A.shape) else found
 
 
 def nullspace(A: PolyMatrix, tol: Any, digits: int | None, max_size: int, how: How) -> PolyMatrix:
@@ -97,7 +97,7 @@ def nullspace(A: PolyMatrix, tol: Any, digits: int | None, max_size: int, how: H
             N, _, residual = minimal_nullspace(coeffs, problem.tol, rank=found, max_size=max_size)
         if not problem.is_exact or (problem.is_small(residual) and found == rank(A, tol, digits)):
             return problem.write(N)._reported(how, problem.check("null space", residual))
-    return problem.write(exact.nullspace(*problem.exact()).coeffs)._reported(how, problem.roundoff)
+    return problem.write(exact.nullspace(problem.exact()[0]).coeffs)._reported(how, problem.roundoff)
 
 
 def common_left_divisor(
@@ -128,11 +128,12 @@ def common_left_divisor(
                 "the data are too close to a larger common divisor to tell; pass tol= with the "
                 "error of the data, or path='exact'"
             )
-    result = exact.common_left_divisor(*problem.exact(), how=how)
-    G, A1, B1, X, Y = (
+    A, B = problem.exact()
+    result = exact.common_left_divisor(A, B, how)
+    divisor, A1, B1, first, second = (
         problem.write(M.coeffs) for M in (result.divisor, *result.cofactors, *result.bezout)
     )
-    return CommonDivisor(G, (A1, B1), (X, Y), problem.roundoff, how)
+    return CommonDivisor(divisor, (A1, B1), (first, second), problem.roundoff, how)
 
 
 def common_right_divisor(
@@ -169,6 +170,6 @@ def solve_equation(
     result = exact.solve_equation(left_exact, right_exact, how)
     if not result.consistent:
         return result
-    parts = (result.X, result.Y, result.nullspace)
-    first, second, kernel = (None if M is None else problem.write(M.coeffs) for M in parts)
+    fields = (result.X, result.Y, result.nullspace)
+    first, second, kernel = (None if M is None else problem.write(M.coeffs) for M in fields)
     return replace(result, X=first, Y=second, nullspace=kernel, residual=problem.roundoff)

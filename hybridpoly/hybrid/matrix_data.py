@@ -39,9 +39,12 @@ class MatrixData:
         self.uncertainty: np.ndarray | None = None  # absolute, in units of the data's roundoff
         self.was_converted = A.kind is Kind.FLOAT and A.basis != MONOMIAL
         if self.was_converted:
-            self.monomial, self.uncertainty = _change_basis(A)
+            self._unrounded, self.uncertainty = _change_basis(A, digits)
+            self.monomial = to_polymatrix(self._unrounded, A.variable, A.precision)
+            self.lost_bits = _lost_bits(A, self._unrounded)
         else:
             self.monomial = A.to_basis(MONOMIAL).trim()
+            self._unrounded, self.lost_bits = self.monomial.coeffs, 0.0
             if A.errors is not None and A.errors.dtype != object and A.precision == DOUBLE_BITS:
                 # An earlier result knows its error; its estimate has a margin of about 8.
                 self.uncertainty = np.minimum(A.errors, 2.0**900) * 2.0 ** (DOUBLE_BITS - 3)
@@ -73,13 +76,13 @@ class MatrixData:
         """The coefficients in float64 for None, or else as `acb` at the current precision."""
         if bits is None and self.floats is not None:
             return self.floats
-        return dense.lift(map_entries(scalars.to_ball, self.monomial.coeffs))
+        return dense.lift(map_entries(scalars.to_ball, self._unrounded))
 
     def exact(self) -> PolyMatrix:
         """The matrix with each float as the binary fraction that it is."""
         if not self.precision:
             return self.monomial
-        return PolyMatrix(map_entries(dyadic, self.monomial.coeffs), x=self.variable)
+        return PolyMatrix(map_entries(dyadic, self._unrounded), x=self.variable)
 
     def tolerance(self, tol: Any) -> Any:
         """`tol`, or in its absence the error that a change of basis left, if that is large."""
@@ -97,8 +100,8 @@ def dyadic(value: Any) -> sympy.Expr:
     return real + sympy.I * imag if imag else real
 
 
-def _change_basis(A: PolyMatrix) -> tuple[PolyMatrix, np.ndarray]:
-    ar = Mpmath(A.precision + GUARD_BITS + 2 * A.grade)
+def _change_basis(A: PolyMatrix, digits: int | None) -> tuple[np.ndarray, np.ndarray]:
+    ar = Mpmath(max(A.precision, scalars.digits_to_bits(digits or 1)) + GUARD_BITS + 2 * A.grade)
     graded = isinstance(A.basis, RecurrenceBasis)
     coeffs = np.full(A.coeffs.shape, mpmath.mpf(0), dtype=object)
     uncertainty = np.zeros(coeffs.shape)
@@ -116,8 +119,17 @@ def _change_basis(A: PolyMatrix) -> tuple[PolyMatrix, np.ndarray]:
             floor = spread * mpmath.ldexp(4, -A.precision)
             coeffs[: grade + 1, rows, columns] = np.frompyfunc(_chop, 2, 1)(change @ given, floor)
             uncertainty[: grade + 1, rows, columns] = np.minimum(spread, 2.0**FLOAT_RANGE)
-    monomial = to_polymatrix(coeffs, A.variable, A.precision).trim()
-    return monomial, uncertainty[: monomial.grade + 1]
+    length = np.nonzero(coeffs != 0)[0].max(initial=0) + 1
+    return coeffs[:length], uncertainty[:length]
+
+
+def _lost_bits(A: PolyMatrix, monomial: np.ndarray) -> float:
+    """The bits that cancel when the monomial form is evaluated where the basis of A lives."""
+    extent = 1.0
+    if not isinstance(A.basis, RecurrenceBasis):
+        extent = abs(Mpmath(DOUBLE_BITS).array(A.basis.numbers(A.grade).array)).max()
+    total = sum(abs(c).max(initial=0) * extent**k for k, c in enumerate(monomial))
+    return max(float(mpmath.log(total / abs(A.coeffs).max(), 2)), 0.0) if total else 0.0
 
 
 def _chop(value: Any, floor: Any) -> Any:

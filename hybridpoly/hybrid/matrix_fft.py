@@ -32,6 +32,8 @@ from hybridpoly.numeric.fourier import along_powers
 MAX_VALUES = 10_000_000
 # The cube of the size times the bits of the result, up to which precision is raised unasked.
 AFFORDABLE = 3e10
+COMPLEX_SLOWDOWN = 30
+TOLERATED_LOSS = 30  # bits
 WARNING_LEVEL = 1e-6
 # Above this tolerance the error of the data outweighs any that more precision would remove.
 COARSE_TOLERANCE = 1e-12
@@ -99,9 +101,25 @@ def _from_logs(mantissas: np.ndarray, exponents: np.ndarray) -> np.ndarray:
         return rounded(mantissas.astype(object) * power(exponents), DOUBLE_BITS).array
 
 
-def _is_affordable(data: list[MatrixData], estimate: Estimate) -> bool:
-    size = max(data[0].shape)
-    return size**3 * len(estimate.mantissas) * size * DOUBLE_BITS <= AFFORDABLE
+def _is_affordable(data: list[MatrixData]) -> bool:
+    size, grade = max(data[0].shape), max(matrix.monomial.grade for matrix in data)
+    slowdown = 1 if all(matrix.monomial.is_real for matrix in data) else COMPLEX_SLOWDOWN
+    return slowdown * size**4 * (size * grade + 1) * DOUBLE_BITS <= AFFORDABLE
+
+
+def _extra_bits(operation: Operation, data: list[MatrixData]) -> int:
+    """What the monomial form of the result needs, to keep its values where the data were given."""
+    factors = 1 if operation is PRODUCT else data[0].shape[0]
+    lost = math.ceil(factors * sum(matrix.lost_bits for matrix in data))
+    if lost <= TOLERATED_LOSS:
+        return 0
+    if not _is_affordable(data):
+        warn_accuracy(
+            f"the {operation.name} is in the monomial basis, where its values can lose up to "
+            f"{scalars.bits_to_digits(lost)} digits; pass digits= to make up for them"
+        )
+        return 0
+    return lost
 
 
 def _log_sizes(coeffs: np.ndarray) -> np.ndarray:
@@ -151,7 +169,7 @@ def apply(
 ) -> Any:
     """The result as a `Polynomial` or `PolyMatrix` that reports its error."""
     data = [MatrixData(A, digits) for A in operands]
-    bits = result_bits(data, digits)
+    bits = result_bits(data, digits) + (0 if digits else _extra_bits(operation, data))
     estimate, central, stands, trusted = None, 0.0, False, True
     empty = any(0 in A.shape for A in operands)
     if bits == DOUBLE_BITS and not empty and all(matrix.floats is not None for matrix in data):
@@ -164,7 +182,7 @@ def apply(
         stands = trusted and not _is_doubtful(sizes, errors, central, tol)
         if not tol and all(matrix.is_exact for matrix in data):
             stands &= estimate.is_complete()
-    if estimate is not None and (stands or not _is_affordable(data, estimate)):
+    if estimate is not None and (stands or not _is_affordable(data)):
         coeffs = _from_logs(mantissas, estimate.exponents)
     else:
         coeffs, sizes, errors = _by_exact_arithmetic(operation, data, tol, bits)

@@ -125,7 +125,7 @@ def reveal_rank(M: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     if not M.size:
         return np.eye(columns, dtype=M.dtype), np.zeros(columns)
     if rows > columns:
-        M = np.linalg.qr(M, mode="r")
+        M = np.asarray(np.linalg.qr(M, mode="r"))
     try:
         _, sizes, Q = np.linalg.svd(M)
     except np.linalg.LinAlgError:  # divide and conquer can fail to converge, QR iteration hardly

@@ -103,7 +103,7 @@ def _factor(A: np.ndarray, rank: int, noise: Any, max_size: int) -> tuple[np.nda
         candidates.append((transpose(divide(Q, transpose(A))), transpose(Q)))
         if sum(dual) <= sum(degrees):  # dual minimal bases have the same total degree
             break
-    return min(candidates, key=lambda pair: toeplitz.misfit(*pair, A))
+    return min(candidates, key=lambda pair: toeplitz.misfit(pair[0], pair[1], A))
 
 
 def _monic(G: np.ndarray, Q: np.ndarray, scaling: Scaling) -> tuple[np.ndarray, np.ndarray]:

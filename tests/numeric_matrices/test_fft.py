@@ -167,3 +167,17 @@ def test_exact_inverse(corner):
     G = hp.inverse(A)
     assert (G.as_expr(s) * A).applyfunc(sympy.cancel) == sympy.eye(2)
     assert G.how == hp.explain(hp.inverse, A)
+
+
+def test_values_survive_the_change_to_monomials(rng):
+    A = hp.PolyMatrix(gaussian(rng, 20, 3, 3).coeffs, hp.Chebyshev())
+    assert float(hp.det(A)(0.9)) == pytest.approx(np.linalg.det(A(0.9)), rel=1e-11)
+
+
+def test_a_computed_unimodular_matrix_has_a_constant_determinant(rng):
+    assert hp.det(hp.triangularize(gaussian(rng, 5, 5, 5)).U).degree == 0
+
+
+def test_transcendental_constants_are_rounded_to_the_digits_asked():
+    p = hp.det([[sympy.pi * s, 1], [1, s]], path="numeric", digits=30)
+    assert abs(p.coeffs[2] - sympy.pi.evalf(40)) < 1e-29
