@@ -97,7 +97,9 @@ def nullspace(A: PolyMatrix, tol: Any, digits: int | None, max_size: int, how: H
             N, _, residual = minimal_nullspace(coeffs, problem.tol, rank=found, max_size=max_size)
         if not problem.is_exact or (problem.is_small(residual) and found == rank(A, tol, digits)):
             return problem.write(N)._reported(how, problem.check("null space", residual))
-    return problem.write(exact.nullspace(problem.exact()[0]).coeffs)._reported(how, problem.roundoff)
+    return problem.write(exact.nullspace(problem.exact()[0]).coeffs)._reported(
+        how, problem.roundoff
+    )
 
 
 def common_left_divisor(

@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hybridpoly.numeric import dense
-from hybridpoly.numeric.fourier import along_powers
+from hybridpoly.numeric.fourier import along_powers, interpolate
 from hybridpoly.numeric.scaling import newton_polygon
 
 GOAL = -30.0  # 1e-9, for the estimate of the error relative to the Newton polygon
@@ -144,7 +144,7 @@ def _one_circle(
 
     count = next_fast_len(len(powers))
     values, noise, exponents = sample(radius, count)
-    terms = (np.fft.irfft if real else np.fft.ifft)(values, count, axis=0)[powers % count]
+    terms = interpolate(values, count, real)[powers % count]
     exponents = exponents - radius * along_powers(powers, terms)
     noise = noise + 2.0**-51 * np.abs(values).max(axis=0) + UNDERFLOW
     return terms, exponents + np.zeros(terms.shape), dense.log_sizes(noise) + exponents

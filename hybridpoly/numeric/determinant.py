@@ -48,13 +48,13 @@ class _Operand:
         finite = self.logs[np.isfinite(self.logs)]
         self.reach = 64 + abs(self.central) + (np.ptp(finite) if len(finite) else 0)
 
-    def on_circle(self, scaling: Scaling, count: int, half: bool) -> tuple[np.ndarray, np.ndarray]:
+    def on_circle(self, scaling: Scaling, count: int, real: bool) -> tuple[np.ndarray, np.ndarray]:
         """The values of the scaled matrix, and the noise in each entry."""
         scaled = scaling.apply(self.coeffs)
         noise = ROUNDING * np.linalg.norm(scaled, axis=0)
         if self.uncertainty is not None:
             noise += np.minimum(scaling.apply(self.uncertainty), 2.0**40).max(axis=0)
-        return evaluate(scaled, count, half=half), noise
+        return evaluate(scaled, count, real), noise
 
 
 def _response(
@@ -153,19 +153,3 @@ def estimate_product(
 
     central, reach = (left.central + right.central) / 2, left.reach + right.reach
     return recover(sample, 0, len(A) + len(B) - 2, central, reach, real)
-
-
-def _trimmed(estimate: Estimate) -> tuple[np.ndarray, np.ndarray]:
-    mantissas, errors = estimate.cleaned()
-    coeffs = toeplitz.trim(dense.times_power_of_two(mantissas, estimate.exponents))
-    return coeffs, np.exp2(errors[: len(coeffs)])
-
-
-def determinant(A: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The coefficients of det A up to its true degree, and their errors."""
-    return _trimmed(estimate_determinant(A))
-
-
-def adjugate(A: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The coefficients of adj A up to its true degree, and their errors."""
-    return _trimmed(estimate_adjugate(A))

@@ -1,7 +1,8 @@
 """Evaluation and interpolation at Fourier points, in float64.
 
 At the roots of unity the Vandermonde matrix is a multiple of a unitary one, so both directions are
-perfectly conditioned, and the FFT applies them. Coefficients ascend along axis 0.
+perfectly conditioned, and the FFT applies them. Coefficients ascend along axis 0. Real data have
+conjugate values at conjugate points, so only those up to the negative axis are kept.
 
 Source: Hušek and Pytelková, "On Polynomial and Polynomial Matrix Interpolation".
 """
@@ -9,9 +10,9 @@ Source: Hušek and Pytelková, "On Polynomial and Polynomial Matrix Interpolatio
 import numpy as np
 
 
-def fourier_points(count: int, radius: float = 1.0) -> np.ndarray:
-    """The points of `evaluate` and `interpolate`: clockwise from the positive real axis."""
-    return radius * np.exp(-2j * np.pi * np.arange(count) / count)
+def fourier_points(count: int) -> np.ndarray:
+    """The roots of unity, clockwise from 1."""
+    return np.exp(-2j * np.pi * np.arange(count) / count)
 
 
 def along_powers(vector: np.ndarray, like: np.ndarray) -> np.ndarray:
@@ -19,26 +20,13 @@ def along_powers(vector: np.ndarray, like: np.ndarray) -> np.ndarray:
     return vector.reshape((-1,) + (1,) * (like.ndim - 1))
 
 
-def evaluate(coeffs: np.ndarray, count: int, radius: float = 1.0, half: bool = False) -> np.ndarray:
-    """Values at `count` Fourier points; with `half`, for real data, up to the negative axis."""
-    if radius != 1:
-        coeffs = coeffs * along_powers(float(radius) ** np.arange(len(coeffs)), coeffs)
+def evaluate(coeffs: np.ndarray, count: int, real: bool) -> np.ndarray:
+    """The values at `count` Fourier points, which may be fewer than the coefficients."""
     if len(coeffs) > count:
         coeffs = np.stack([coeffs[k::count].sum(axis=0) for k in range(count)])
-    return (np.fft.rfft if half else np.fft.fft)(coeffs, count, axis=0)
+    return (np.fft.rfft if real else np.fft.fft)(coeffs, count, axis=0)
 
 
-def interpolate(values: np.ndarray, radius: float = 1.0, real: bool = False) -> np.ndarray:
-    """Coefficients of the polynomial that takes these values at the Fourier points."""
-    coeffs = np.fft.ifft(values, axis=0)
-    coeffs = coeffs.real if real else coeffs
-    return coeffs / along_powers(float(radius) ** np.arange(len(coeffs)), coeffs)
-
-
-def product(A: np.ndarray, B: np.ndarray) -> np.ndarray:
-    """A(s) B(s) from the unit circle alone, accurate relative to the norms of A and B."""
-    count = len(A) + len(B) - 1
-    if np.isrealobj(A) and np.isrealobj(B):
-        values = evaluate(A, count, half=True) @ evaluate(B, count, half=True)
-        return np.fft.irfft(values, count, axis=0)
-    return interpolate(evaluate(A, count) @ evaluate(B, count))
+def interpolate(values: np.ndarray, count: int, real: bool) -> np.ndarray:
+    """The coefficients back, those of powers that agree modulo `count` added up."""
+    return (np.fft.irfft if real else np.fft.ifft)(values, count, axis=0)

@@ -101,10 +101,6 @@ class Scaling:
     rows: np.ndarray
     columns: np.ndarray
 
-    @property
-    def radius(self) -> float:
-        return float(2.0**self.variable)
-
     def apply(self, A: np.ndarray) -> np.ndarray:
         powers = self.variable * np.arange(len(A))[:, None, None]
         return dense.times_power_of_two(A, powers + self.rows[:, None] + self.columns)

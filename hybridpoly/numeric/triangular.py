@@ -27,7 +27,7 @@ from flint import acb
 
 from hybridpoly.core.errors import InputError
 from hybridpoly.numeric import dense, toeplitz
-from hybridpoly.numeric.determinant import determinant
+from hybridpoly.numeric.determinant import estimate_determinant
 from hybridpoly.numeric.fourier import fourier_points
 from hybridpoly.numeric.minimal_basis import (
     balanced_nullspace,
@@ -201,12 +201,12 @@ def _assemble(
     A: np.ndarray, U: np.ndarray, pivots: list[int], degrees: list[int], tol: Any, options: Options
 ) -> Triangular:
     """Form T, with exact zeros where the shape has them, and check the result."""
-    U = toeplitz.trim(unit_columns(U), 4 * dense.roundoff(U))
+    U = toeplitz.trim(unit_columns(U), 8 * dense.roundoff(U))
     T = toeplitz.multiply(A, U)
     T[:, :, len(pivots) :] = 0
     for j, (row, lead) in enumerate(zip(pivots, degrees)):
         T[:, :row, j] = T[lead + 1 :, row, j] = 0
-    T = toeplitz.trim(T, 2 * dense.roundoff(A) * dense.norm(A))
+    T = toeplitz.trim(T, 8 * dense.roundoff(A) * dense.norm(A))
     residual = toeplitz.misfit(A, U, T)
     variation = _variation(U) if options.ring else 0.0
     if any(toeplitz.entry_degrees(T)[pivots, range(len(pivots))] < 0):
@@ -269,7 +269,7 @@ def _determinant_degree(A: np.ndarray, tol: Any) -> int:
     """What the degrees of the leading entries add up to, where that is cheap to know, or 0."""
     if tol or dense.is_multiprecision(A) or A.shape[1] != A.shape[2] or not A.size:
         return 0
-    return len(determinant(A)[0]) - 1
+    return int(np.flatnonzero(estimate_determinant(A).significant).max(initial=0))
 
 
 def _flaw(form: Triangular) -> float:
