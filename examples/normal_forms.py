@@ -17,7 +17,8 @@ assert (smith.U * A * smith.V).expand() == smith.S
 B = sympy.Matrix([[s**2 - 2, s], [s - sympy.sqrt(2), 1]])
 print(hp.hermite_form(B))
 C = sympy.diag(s - 1, s + 1)
-print("over Q:", hp.smith_form(C).invariants, " over GF(2):", hp.smith_form(C, modulus=2).invariants)
+print("over Q:", hp.smith_form(C).invariants)
+print("over GF(2):", hp.smith_form(C, modulus=2).invariants)
 
 # For the plant D^-1 N, the controller Y X^-1 gives the closed loop the poles of D X + N Y.
 D = sympy.Matrix([[s**2, 1], [0, s - 1]])
