@@ -125,7 +125,7 @@ def _points(p: Polynomial, interval: Any, resolution: int) -> np.ndarray:
     ends = _natural_interval(p) if interval is None else read_reals(interval, "interval")
     if ends.shape != (2,) or not ends[0] < ends[1]:
         raise InputError(f"interval must be (a, b) with a below b, not {interval!r}")
-    return np.linspace(*ends, read_integer(resolution, "resolution", 2))
+    return np.linspace(ends[0], ends[1], read_integer(resolution, "resolution", 2))
 
 
 def _natural_interval(p: Polynomial) -> np.ndarray:
@@ -136,7 +136,7 @@ def _natural_interval(p: Polynomial) -> np.ndarray:
     places = FLOAT64.array(basis.domain if isinstance(basis, Mapped) else ends).real
     if len(set(places)) > 1:
         return np.array([places.min(), places.max()])
-    roots = roots_to_show(p).real if p.degree > 0 else []
+    roots = roots_to_show(p).real if p.degree > 0 else np.empty(0)
     low, high = (min(roots), max(roots)) if len(roots) else (0.0, 0.0)
     margin = (high - low) / 20 or abs(low) / 2 or 1
     return np.array([low - margin, high + margin])

@@ -4,10 +4,9 @@ Code that takes an `Arithmetic` makes its arrays with it and then uses NumPy's o
 same lines run on float64 arrays and on object arrays of rationals, mpmath numbers or Arb balls.
 """
 
-import threading
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from collections.abc import Callable, Iterable
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from typing import Any
 
@@ -19,15 +18,6 @@ from sympy.polys.constructor import construct_domain
 from hybridpoly.core import scalars
 from hybridpoly.core.how import Kind
 from hybridpoly.core.scalars import DOUBLE_BITS, Numbers, map_entries
-
-# The precision of mpmath and of FLINT is global, so threads must take turns to set it.
-_PRECISION_LOCK = threading.RLock()
-
-
-@contextmanager
-def _precision(workprec: Any, bits: int) -> Iterator[None]:
-    with _PRECISION_LOCK, workprec(bits):
-        yield
 
 
 class Arithmetic(ABC):
@@ -127,7 +117,7 @@ class Mpmath(Arithmetic):
         return self.array(array)
 
     def active(self) -> AbstractContextManager[Any]:
-        return _precision(mpmath.workprec, self.bits)
+        return scalars.locked(mpmath.workprec, self.bits)
 
 
 @dataclass(frozen=True)
@@ -147,7 +137,7 @@ class Balls(Arithmetic):
         return Mpmath(self.bits).array(array)
 
     def active(self) -> AbstractContextManager[Any]:
-        return _precision(flint.ctx.workprec, self.bits)
+        return scalars.locked(flint.ctx.workprec, self.bits)
 
 
 class Exact(Arithmetic):

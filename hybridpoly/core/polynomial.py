@@ -86,7 +86,7 @@ class Polynomial(PolynomialAlgebra):
 
         def work(ar: Arithmetic) -> np.ndarray:
             # In other orders the partial products can be far larger than the result.
-            order = leja_order(given.array) if ar.bits and count else range(count)
+            order = leja_order(list(given.array)) if ar.bits and count else range(count)
             values = ar.array(given.array)
             c = basis.one(0, ar) * ar.array(scale.array)
             for k in order:

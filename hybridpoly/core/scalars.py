@@ -9,8 +9,10 @@ import functools
 import math
 import numbers
 import sys
+import threading
 from collections import Counter
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
@@ -27,6 +29,17 @@ from hybridpoly.core.how import Kind
 
 DOUBLE_BITS = 53
 NOT_FINITE = (sympy.nan, sympy.oo, -sympy.oo, sympy.zoo)
+
+
+# The precision of mpmath and of FLINT is global, so threads must take turns to set it.
+_PRECISION_LOCK = threading.RLock()
+
+
+@contextmanager
+def locked(workprec: Any, bits: int) -> Iterator[None]:
+    """Enter mpmath's or FLINT's `workprec`, one thread at a time."""
+    with _PRECISION_LOCK, workprec(bits):
+        yield
 
 
 @dataclass(frozen=True, eq=False)
@@ -158,7 +171,7 @@ def _read(value: Any, name: str) -> tuple[Any, int]:
         lengths = (part._mpf_[3] for part in (number.real, number.imag))
         return number, max(DOUBLE_BITS, mpmath.mp.prec, *lengths)
     if isinstance(value, np.inexact):
-        bits = np.finfo(value.dtype).nmant + 1
+        bits = np.finfo(value.dtype.char).nmant + 1
         if bits <= DOUBLE_BITS or not np.isfinite(value):
             return _read(complex(value) if value.dtype.kind == "c" else float(value), name)
         real, imag = (sympy.Rational(*v.as_integer_ratio()) for v in (value.real, value.imag))
@@ -228,7 +241,7 @@ def is_zero(number: Any) -> bool:
     symbols = sorted(number.free_symbols, key=sympy.default_sort_key)
     sample = number.xreplace({s: sympy.Rational(101 + k * k, 97) for k, s in enumerate(symbols)})
     try:
-        with flint.ctx.workprec(128):
+        with locked(flint.ctx.workprec, 128):
             if to_ball(sample) != 0:
                 return False
     except InputError:
@@ -306,11 +319,11 @@ def to_mpmath(value: Any, bits: int) -> Any:
     if isinstance(value, sympy.Float):
         return mpmath.mp.make_mpf(value._mpf_)
     if isinstance(value, sympy.Basic):
-        real, imag = _evaluate(value, bits)
-        with mpmath.workprec(bits):
+        with locked(mpmath.workprec, bits):
+            real, imag = _evaluate(value, bits)
             return +(_complex_mpmath(real, imag, bits) if imag else to_mpmath(real, bits))
     if is_mpmath(value):
-        with mpmath.workprec(bits):
+        with locked(mpmath.workprec, bits):
             return +mpmath.mpmathify(value)
     return to_mpmath(read_number(value), bits)
 

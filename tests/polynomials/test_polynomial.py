@@ -111,6 +111,8 @@ def test_degree_respects_tiny_and_zero_data():
     basis = hp.Lagrange([Rational(k, 40) for k in range(41)])
     assert Polynomial.from_roots(roots, basis).to_float().degree == 20
     assert Polynomial([0.0, 2.0, 0.0, 0.0], hp.HermiteInterpolational([1], 4)).degree == 1
+    constant = hp.HermiteInterpolational([1, 0.5, -0.5, -1], [2, 1, 1, 3])
+    assert Polynomial([1.0, 0, 1, 1, 1, 0, 0], constant).degree == 0
     assert Polynomial([0.0, 0.0, 0.0, 1.0], hp.Bernstein()).degree == 3
     assert Polynomial([1, 1 / (sympy.sqrt(2) - 1) - sympy.sqrt(2) - 1]).degree == 0
 
