@@ -46,7 +46,7 @@ def public_matrix(array: np.ndarray) -> Any:
         array.flags.writeable = False
         return array if array.size else sympy.ImmutableMatrix(*array.shape, [])
     entries = {(int(i), int(j)): array[i, j] for i, j in zip(*array.nonzero())}
-    return sympy.ImmutableMatrix(sympy.SparseMatrix(*array.shape, entries))
+    return sympy.Matrix.from_dok(*array.shape, entries).as_immutable()
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -156,6 +156,13 @@ def _result(triple: Pencil, bits: int, how: How, x: Any, transposed: bool = Fals
     return Linearization(X, C1, C0, Y, triple.spurious, how, triple, numbers, x, transposed)
 
 
+def dispatch_kind(parts: list[Any], path: str) -> Kind:
+    """The kind of these polynomials or numbers. A constant such as pi can be rounded on request."""
+    kind: Kind = max(part.kind for part in parts)
+    symbols = (p.symbols if isinstance(p, Numbers) else p.parameters for p in parts)
+    return min(kind, Kind.FLOAT) if path == "numeric" and not any(symbols) else kind
+
+
 def on_path(P: Poly, how: How, digits: int | None) -> Poly:
     """P with exact entries or with floats, as the path needs."""
     if how.path == "exact":
@@ -211,7 +218,7 @@ def linearize(
     """
     A = as_polymatrix(P, x, name="P")
     check_size(pencil_size(A), max_size)
-    how = choose(LINEARIZE, A.kind, path=path, method=method, digits=digits)
+    how = choose(LINEARIZE, dispatch_kind([A], path), path=path, method=method, digits=digits)
 
     def run() -> Linearization:
         exact = how.path == "exact" and A.precision
@@ -282,8 +289,8 @@ def algebraic_linearization(
         raise InputError(f"a is {n}x{n} and b is {other}x{other}; they must have one size")
     check_size(shapes[0][1] + n + shapes[1][1], max_size)
     constants = [_constant(c, "c", n, x), _constant(1 if d0 is None else d0, "d0", n, x)]
-    kinds = [f._numbers.kind if isinstance(f, Linearization) else f.kind for f in factors]
-    kind = max(*kinds, *(M.kind for M in constants))
+    data = [f._numbers if isinstance(f, Linearization) else f for f in factors]
+    kind = dispatch_kind(data + constants, path)
     how = choose(ALGEBRAIC, kind, path=path, method=method, digits=digits)
 
     def run() -> Linearization:

@@ -10,13 +10,12 @@ from hybridpoly.api.linearize import MAX_SIZE
 from hybridpoly.api.polyeig import read_eigenproblem
 from hybridpoly.core import grid
 from hybridpoly.core.enclosure import DOUBLE_DIGITS
-from hybridpoly.core.errors import InputError, LimitError
+from hybridpoly.core.errors import LimitError
 from hybridpoly.core.how import Kind
 from hybridpoly.core.parallel import check_executor
-from hybridpoly.core.polymatrix import PolyMatrix
-from hybridpoly.core.scalars import read_numbers
+from hybridpoly.core.weights import read_weights
 from hybridpoly.dispatch import Plan, Task, choose, dispatched
-from hybridpoly.numeric.eigenpairs import Eigenproblem
+from hybridpoly.numeric.eigenpairs import Eigenproblem, in_float64
 from hybridpoly.numeric.pseudospectra import RESOLUTION, SmallestSingularValue, rounding_ulps
 from hybridpoly.numeric.qz import eigenvalues
 
@@ -60,19 +59,6 @@ class Pseudospectrum(grid.Grid):
 
     def _marks(self) -> tuple[str, str, np.ndarray]:
         return "Pseudospectra", "eigenvalues", self.eigenvalues
-
-
-def _read_weights(weights: Any, P: PolyMatrix) -> np.ndarray:
-    numbers = read_numbers(weights, "weights")
-    values = numbers.array
-    if values.shape not in ((), (P.grade + 1,)):
-        raise InputError(
-            f"weights must be one number for each of the {P.grade + 1} coefficients, but has "
-            f"shape {values.shape}"
-        )
-    if numbers.symbols or not numbers.is_real or (values.real < 0).any() or not values.any():
-        raise InputError("weights must be real numbers that are not negative, and not all zero")
-    return np.broadcast_to(values.real, P.grade + 1)
 
 
 @dispatched
@@ -141,22 +127,22 @@ def pseudospectrum(
         raise LimitError(f"digits={digits} is past the fixed limit of {MAX_GRID_DIGITS} for a grid")
     box, contours = grid.read_region(region), grid.read_levels(levels)
     lines = grid.read_resolution(resolution, max_points)
-    given = None if weights is None else _read_weights(weights, A)
+    given = read_weights(weights, A.grade + 1)
     check_executor(executor)
 
     def run() -> Pseudospectrum:
         wanted = [10.0 ** -int(digits)] if digits else []
         least = min([1.0, *wanted, *(contours or ())]) * RESOLUTION
-        in_float64 = A.to_float().coeffs.dtype != object
-        norms = Eigenproblem(A, None if in_float64 else 53).norms
-        sizes = norms if given is None else given
+        is_double = in_float64(A) is not None
+        norms = Eigenproblem(A, None if is_double else 53).norms
+        sizes = norms if given is None else given.array
         centers = eigenvalues(
             A, digits=None if least > 1e-15 else DOUBLE_DIGITS - int(np.log10(least))
         )
         centers = centers.astype(complex)
         centers = centers[np.isfinite(centers)]
         noise = 2.0**-51 * rounding_ulps(A) * float(norms.max() / sizes.max())
-        measure = SmallestSingularValue(A, sizes, min(least, noise), in_float64)
+        measure = SmallestSingularValue(A, sizes, min(least, noise), is_double)
         across, up = grid.grid_lines(box or grid.default_region(measure, centers, contours), lines)
         block = int(np.clip(BLOCK_ENTRIES // A.coeffs[0].size, 16, grid.BLOCK_POINTS))
         values = grid.sample(measure, across, up, executor, symmetric=A.is_real, block=block)

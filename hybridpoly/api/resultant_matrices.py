@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from hybridpoly.api.linearize import MAX_SIZE, check_size, on_path, public_matrix
+from hybridpoly.api.linearize import MAX_SIZE, check_size, dispatch_kind, on_path, public_matrix
 from hybridpoly.core.arithmetic import Arithmetic, arithmetic_for
 from hybridpoly.core.bases import Monomial
 from hybridpoly.core.bases.base import pad
@@ -51,7 +51,7 @@ def _plan(
             raise InputError(f"{label} is the zero polynomial, which has no degree")
     check_size(size([f.degree for f in read]), max_size, "matrix")
     task = Task(name, exact=("coefficients",), numeric=("coefficients",))
-    how = choose(task, max(f.kind for f in read), **options)
+    how = choose(task, dispatch_kind(read, options["path"]), **options)
 
     def run() -> Any:
         given = as_polynomials(pair, x, exact=True) if how.path == "exact" else read

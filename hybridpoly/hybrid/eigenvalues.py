@@ -15,7 +15,7 @@ from hybridpoly.exact.conversion import read_matrices, write_polynomial
 from hybridpoly.exact.elimination import determinant
 from hybridpoly.hybrid.roots import certified_roots
 from hybridpoly.numeric.eigen_refinement import inverse_iteration
-from hybridpoly.numeric.eigenpairs import Eigenpairs, Eigenproblem
+from hybridpoly.numeric.eigenpairs import Eigenpairs, Eigenproblem, in_float64
 from hybridpoly.numeric.qz import singular_error
 
 Clusters = list[tuple[Any, int]]
@@ -33,8 +33,8 @@ def exact_eigenpairs(P: PolyMatrix, digits: int) -> tuple[Eigenpairs, Clusters, 
     for doublings in range(MAX_DOUBLINGS):
         working = max(digits, DOUBLE_DIGITS) << doublings
         roots = certified_roots(det, working)
-        in_float64 = roots.values.dtype != object and P.to_float().coeffs.dtype != object
-        problem = Eigenproblem(P, None if in_float64 else digits_to_bits(working))
+        is_double = roots.values.dtype != object and in_float64(P) is not None
+        problem = Eigenproblem(P, None if is_double else digits_to_bits(working))
         clusters = [*roots.clusters, *([(np.inf, infinite)] if infinite else [])]
         with problem.ar.active(), np.errstate(all="ignore"):
             pairs = _pairs(problem, clusters)

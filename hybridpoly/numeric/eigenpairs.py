@@ -26,7 +26,7 @@ from hybridpoly.core.bases import (
 from hybridpoly.core.pencils import square_blocks
 from hybridpoly.core.polymatrix import PolyMatrix
 from hybridpoly.core.polynomial import Polynomial
-from hybridpoly.core.scalars import to_ball, to_mpmath
+from hybridpoly.core.scalars import to_ball, to_floats, to_mpmath
 
 
 @dataclass
@@ -91,6 +91,14 @@ def spectral_norms(blocks: np.ndarray) -> np.ndarray:
     scaled = divide(blocks, tops[:, None, None], 0)
     scaled = scaled.astype(complex) if scaled.dtype == object else scaled
     return np.asarray(tops * np.linalg.norm(scaled, 2, axis=(1, 2)))
+
+
+def in_float64(P: Polynomial | PolyMatrix) -> Any:
+    """P rounded to float64, or None if a coefficient is outside its range."""
+    try:
+        return P.with_coeffs(to_floats(P.coeffs, strict=True))
+    except OverflowError:
+        return None
 
 
 def _slopes(basis: Basis, z: np.ndarray, values: np.ndarray, ar: Arithmetic) -> np.ndarray:

@@ -5,23 +5,28 @@ the chains are measured first. Combinations of columns whose leading coefficient
 multiplied by z, until the leading coefficient is invertible; the numbers of such columns are the
 Weyr characteristic at infinity.
 
-Each rank decision is made by elimination on three copies of the data, two of them perturbed by a
+Each rank decision is made by elimination on five copies of the data, four of them perturbed by a
 relative `tol` in every entry. An entry counts as zero when the copies disagree in its first
 digit. The decisions therefore do not depend on how z, the rows or the columns are scaled.
 """
 
 import numpy as np
 
+# With fewer, one of the many entries that are only noise would pass for a pivot by chance.
+TWINS = 4
+
 
 def with_twins(values: np.ndarray, envelope: np.ndarray, tol: float) -> np.ndarray:
-    """`values` and two perturbed copies, stacked. The perturbations are always the same."""
-    phases = np.exp(2j * np.pi * np.random.default_rng(0).random((2, *values.shape)))
+    """`values` and its perturbed copies, stacked. The perturbations are always the same."""
+    phases = np.exp(2j * np.pi * np.random.default_rng(0).random((TWINS, *values.shape)))
     return np.concatenate([values[None], values + envelope * phases * tol])
 
 
 def null_columns(twins: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The columns that depend on the others, and for each copy the null vectors that show it."""
     n = twins.shape[1]
+    if twins.dtype != object and is_clearly_invertible(twins[0], abs(twins[1] - twins[0]), 1):
+        return np.arange(0), twins[:, :, :0]
     work = np.concatenate([twins, twins * 0 + np.eye(n)], axis=1)
     columns = np.arange(n)
     for left in range(n, 0, -1):

@@ -31,7 +31,7 @@ class SmallestSingularValue:
     P: PolyMatrix
     weights: np.ndarray
     floor: float
-    in_float64: bool
+    is_double: bool
 
     def __call__(self, z: np.ndarray) -> np.ndarray:
         chunks = np.array_split(z, 1 + len(z) * self.P.coeffs[0].size // CHUNK_ENTRIES)
@@ -39,7 +39,7 @@ class SmallestSingularValue:
             return np.concatenate([self._resolved(chunk) for chunk in chunks if len(chunk)])
 
     def _resolved(self, z: np.ndarray) -> np.ndarray:
-        values, errors = self._sample(z, None if self.in_float64 else 53)
+        values, errors = self._sample(z, None if self.is_double else 53)
         unresolved = (errors > self.floor) & (errors > RESOLUTION * values)
         if unresolved.any():
             missing = mpmath.mag(errors[unresolved].max()) - mpmath.mag(self.floor)

@@ -20,7 +20,7 @@ from hybridpoly.core.polymatrix import PolyMatrix
 from hybridpoly.core.polynomial import Polynomial
 from hybridpoly.core.scalars import digits_to_bits
 from hybridpoly.numeric.eigen_refinement import refine
-from hybridpoly.numeric.eigenpairs import Eigenpairs, Eigenproblem
+from hybridpoly.numeric.eigenpairs import Eigenpairs, Eigenproblem, in_float64
 from hybridpoly.numeric.graded import Graded, graded_form
 from hybridpoly.numeric.infinite_structure import (
     infinite_steps,
@@ -119,8 +119,9 @@ def _sort_order(values: np.ndarray) -> np.ndarray:
 
 def _in_range(P: Polynomial | PolyMatrix) -> Polynomial | PolyMatrix:
     """A multiple of P in float64, with its largest entry well inside the range."""
-    if P.coeffs.dtype != object and 1e-100 < abs(P.coeffs).max() < 1e100:
-        return P
+    rounded: Polynomial | PolyMatrix | None = in_float64(P)
+    if rounded is not None and 1e-100 < abs(rounded.coeffs).max() < 1e100:
+        return rounded
     coeffs = P.to_float(digits=20).coeffs
     exponents = [mpmath.mag(abs(block).max()) for block in coeffs[..., None] if block.any()]
     if max(exponents) - min(exponents) > 1800:

@@ -92,6 +92,11 @@ def test_a_new_recurrence_needs_no_code():
         check_triple(hp.linearize(P), P(POINT))
 
 
+def test_constants_are_rounded_on_request():
+    assert hp.linearize(z - sympy.pi).C0[0, 0] == sympy.pi
+    assert hp.linearize(z - sympy.pi, path="numeric").C0[0, 0] == np.pi
+
+
 def test_exact_path_reads_decimals():
     assert hp.linearize(0.1 * z**2 + 0.3, path="exact").C1[0, 0] == Rational(1, 10)
     L = hp.algebraic_linearization(hp.linearize(z + 0.1), z, 0.3, path="exact")

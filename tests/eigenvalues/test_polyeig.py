@@ -112,6 +112,12 @@ def test_vectors_at_infinity():
     assert abs(result.left[:, -2:].conj().T @ coeffs[2]).max() < 1e-22
 
 
+def test_large_null_space_at_infinity():
+    coeffs = normal(2, 120, 120)
+    coeffs[1] = normal(120, 50, seed=1) @ normal(50, 120, seed=2)
+    assert len(finite(hp.polyeig(hp.PolyMatrix(coeffs)))) == 50
+
+
 @pytest.mark.parametrize("n", [1, 2])
 def test_low_degree_on_many_nodes(n):
     nodes = np.cos(np.pi * np.arange(101) / 100)
