@@ -3,7 +3,6 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import mpmath
@@ -22,8 +21,9 @@ from hybridpoly.core.scalars import (
     to_floats,
     to_mpmath,
 )
-from hybridpoly.numeric.rational_fit.arrays import eigenvalues, is_real, like, real_part
+from hybridpoly.numeric.rational_fit.arrays import is_real, like, real_part
 from hybridpoly.numeric.rational_fit.scalar import ScalarFit
+from hybridpoly.numeric.rational_fit.structure import Structure
 
 Roots = tuple[sympy.Expr, ...] | np.ndarray
 
@@ -143,27 +143,21 @@ class BarycentricForm(FloatForm):
 
 @dataclass(frozen=True, eq=False)
 class StateSpaceForm(FloatForm):
-    """A matrix function of float data. `tol` is the relative uncertainty of the system."""
+    """A matrix function of float data."""
 
-    system: Realization
-    tol: float
-
-    @cached_property
-    def _matrix(self) -> RationalMatrix:
-        return RationalMatrix(self.system, tol=self.tol)
+    structure: Structure
 
     def _values(self, z: np.ndarray) -> np.ndarray:
-        return np.asarray(self.system(z))
+        return np.asarray(self.structure.system(z))
 
     def as_expr(self, x: sympy.Expr) -> sympy.Matrix:
-        return self._matrix.as_expr(x)
+        with mpmath.workprec(self.bits):
+            return self.structure.as_expr(x)
 
     def roots(self, poles: bool, digits: int | None) -> Roots:
         self._check_digits(digits)
-        if poles and self.system.E is None and self.system.order:
-            with mpmath.workprec(self.bits):
-                return eigenvalues(self.system.A, like(self.system.A, np.eye(self.system.order)))
-        return self._matrix.poles() if poles else self._matrix.zeros()
+        with mpmath.workprec(self.bits):
+            return self.structure.poles() if poles else self.structure.zeros()
 
     def realization(self) -> Realization:
-        return self.system
+        return self.structure.system

@@ -23,6 +23,7 @@ from hybridpoly.core.scalars import (
     to_floats,
     to_mpmath,
 )
+from hybridpoly.core.weights import read_weights
 from hybridpoly.exact import number_field
 from hybridpoly.exact.fields import Field
 from hybridpoly.exact.function_field import read_functions
@@ -166,13 +167,13 @@ def read_sides(left: Any, right: Any) -> tuple[list[list[Numbers]], tuple[int, i
     return [found.get("left") or empty(p, m), found.get("right") or empty(m, p)], (p, m)
 
 
-def read_weights(weights: Any, size: int) -> np.ndarray | None:
+def read_scales(weights: Any, size: int) -> np.ndarray | None:
     """A positive scale for the misfit in each value."""
-    if weights is None:
+    if (numbers := read_weights(weights, size)) is None:
         return None
-    scales = to_floats(read_vector(listed(weights, "weights"), "weights").array)
-    if len(scales) != size or np.iscomplexobj(scales) or not (scales > 0).all():
-        raise InputError(f"weights must be {size} positive numbers, one for each value")
+    scales = to_floats(numbers.array).real
+    if not scales.all():
+        raise InputError("weights must be positive, since floats cannot be matched exactly")
     return scales
 
 

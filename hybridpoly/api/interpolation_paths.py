@@ -19,11 +19,12 @@ from hybridpoly.core.scalars import DOUBLE_BITS, bits_to_digits, map_entries
 from hybridpoly.exact.function_field import FunctionField
 from hybridpoly.exact.interpolants import Solutions, cleared
 from hybridpoly.exact.interpolation_module import Problem, from_samples, from_tangents
-from hybridpoly.numeric.rational_fit.arrays import sizes
-from hybridpoly.numeric.rational_fit.grid import make_grid
+from hybridpoly.numeric.rational_fit.arrays import rounded, sizes
+from hybridpoly.numeric.rational_fit.grid import make_grid, nearest_gaps
 from hybridpoly.numeric.rational_fit.matrix_data import fit_matrices, taylor_coefficients
 from hybridpoly.numeric.rational_fit.pencil import Model
 from hybridpoly.numeric.rational_fit.scalar import fit_scalars
+from hybridpoly.numeric.rational_fit.structure import Structure, region
 from hybridpoly.numeric.rational_fit.tangential import fit_tangents, misfits, transposed
 
 MAX_EXACT_DATA = 4000  # numbers among the values
@@ -160,7 +161,8 @@ def numeric_samples(
             errors = form.at(samples.nodes) - samples.values[samples.starts[:-1]]
             return request.result(form, degrees, float(sizes(errors).max(initial=0) + max(spread)))
         errors = taylor_coefficients(model.system, samples) - samples.values
-        return _modelled(request, model, precision, sizes(errors).max() + max(spread))
+        points = region(samples, grid.radii, model.degree)
+        return _modelled(request, model, points, precision, sizes(errors).max() + max(spread))
 
 
 def _numeric_scalars(
@@ -203,15 +205,20 @@ def numeric_tangents(
                 form, degrees, float(max(sizes(e).max(initial=0) for e in errors))
             )
         misfit = max([*misfits(transposed(model.system), left), *misfits(model.system, right)])
-        return _modelled(request, model, precision, misfit)
+        nodes = np.concatenate([left.points, right.points])
+        nodes = nodes[np.unique(rounded(nodes), return_index=True)[1]]
+        samples = Samples(nodes, np.append(np.ones(len(nodes), int), 0), nodes)
+        points = region(samples, np.nan_to_num(nearest_gaps(nodes), posinf=1), model.degree)
+        return _modelled(request, model, points, precision, misfit)
 
 
 def _modelled(
-    request: Request, model: Model, precision: Precision, misfit: float
+    request: Request, model: Model, points: np.ndarray, precision: Precision, misfit: float
 ) -> RationalInterpolant:
     _check_misfit(model.misfit, precision)
-    tol = min(max(100 * model.misfit, precision.goal.unit**0.75), precision.goal.ceiling)
-    form = StateSpaceForm(precision.bits, model.system, tol)
+    goal = precision.goal
+    tol = max(min(100 * model.misfit, goal.ceiling), 3 * model.misfit, goal.unit**0.75)
+    form = StateSpaceForm(precision.bits, Structure(model.system, points, tol, precision.bits))
     degrees = Degrees(model.degree, model.degree, True, None)
     return request.result(form, degrees, float(misfit), model.singular_values)
 

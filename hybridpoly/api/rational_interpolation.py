@@ -15,9 +15,9 @@ from hybridpoly.api.interpolation_input import (
     in_one_field,
     kind_for,
     listed,
+    read_scales,
     read_sides,
     read_table,
-    read_weights,
 )
 from hybridpoly.core.errors import InputError, LimitError
 from hybridpoly.core.how import How, Kind
@@ -104,7 +104,7 @@ def rational_interpolate(
     parts = [table.points, table.values]
     how = _choose(task, parts, scalar, path, method, tol, digits)
     request = _request(how, parts, shape, x, degree, max_degree, real)
-    scales = read_weights(weights, len(table.values.array))
+    scales = read_scales(weights, len(table.values.array))
     if how.path == "exact":
         return Plan(how, lambda: paths.exact_samples(request, table, *map(as_exact, parts)))
     precision = Precision.of(table.points, table.values, values, tol, digits)

@@ -76,6 +76,29 @@ def test_transmission_zeros_and_formula():
     assert np.abs(np.array(r.as_expr(s).subs(s, 2.5), dtype=float) - system(2.5)).max() < 1e-10
 
 
+@pytest.mark.parametrize("noise, tol", [(0, None), (1e-9, 1e-7)])
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [[1 / (s + 1), 1 / (s + 3)], [0, 1 / (s + 2)]],
+        [[1 / (s + 1) ** 3, 0], [1 / (s + 4), (s + 5) / (s + 2) ** 3]],
+        [[1 / (s + 1), s], [0, 1 / (s + 2)]],
+        [[(s - 2) / (s + 1)], [(s - 2) / (s**2 + s + 4)]],
+        [[1 / (s + 1), 2 / (s + 1)], [1 / (s + 3), 2 / (s + 3)]],
+        [[s**2 + 1 / (s + 1), s], [s, 1 + 1 / (s + 2)]],
+    ],
+)
+def test_matrix_roots_at_infinity_stay_there(rows, noise, tol):
+    exact = hp.RationalMatrix(rows, s)
+    values = exact(HALF) + noise * np.random.default_rng(0).normal(size=exact(HALF).shape)
+    r = hp.rational_interpolate(HALF, values, real=True, tol=tol)
+    assert (r.degree, len(r.poles())) == (exact.mcmillan_degree, len(exact.poles()))
+    assert r.zeros() == pytest.approx(exact.zeros(digits=15), abs=1e-4)
+    for found, wanted in zip(r.as_expr(s), exact.as_expr(s)):
+        degrees = [[sympy.degree(f, s) for f in sympy.fraction(e)] for e in (found, wanted)]
+        assert degrees[0] == degrees[1]
+
+
 def test_many_noisy_matrices():
     system, points = random_system(5, 2, 2), 1j * np.logspace(-1, 1.5, 400)
     values = system(points) + 1e-8 * np.random.default_rng(1).normal(size=(400, 2, 2))

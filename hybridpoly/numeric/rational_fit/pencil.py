@@ -69,10 +69,14 @@ def best_model(
         return None
     proper = ((_proper(pencil, Y[:, :n], X[:, :n], goal), n) for n in orders)
     model = choose(proper, values, goal, judge)
-    if pencil.subtracted is None and (model is None or model.misfit > goal.ceiling):
+    # A huge D is the mark of a pole at infinity that noise has made finite.
+    doubtful = (
+        model is None or model.misfit > goal.ceiling or sizes(model.system.D).max() > 100 * scale
+    )
+    if pencil.subtracted is None and doubtful:
         other = choose(_improper(pencil, values, scale, goal), values, goal, judge)
-        if model is None or (other and other.misfit < model.misfit / GAIN):
-            return other and _deflated(other, goal, judge)
+        if other and (model is None or other.misfit <= max(model.misfit, goal.clean)):
+            return _deflated(other, goal, judge)
     return model
 
 

@@ -86,9 +86,9 @@ class Fitter:
         Rounding would otherwise scatter a multiple root at infinity over the plane.
         """
         goal, space, local = self.goal, self.basis.space(), self._relative_to(trial)
-        bound = max(
-            trial.misfit, min(3 * trial.misfit, goal.ceiling), min(goal.aim, 100 * goal.unit)
-        )
+        # A user's tolerance is no licence to spoil a fit that is far better.
+        floor = min(goal.aim, 100 * goal.unit) if goal.given else goal.aim
+        bound = max(trial.misfit, min(3 * trial.misfit, goal.ceiling), floor)
         above, below = (abs(space.leading @ part) for part in (trial.numerator, trial.denominator))
         improper = above > self.grid.bulk * below
         for drop in range(1, trial.degree + 1):

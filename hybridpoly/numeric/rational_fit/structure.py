@@ -1,0 +1,147 @@
+"""Poles, transmission zeros and entries of a state-space model that was fitted to float data.
+
+Errors in the model move its roots at infinity to large finite places. They are told from true
+roots by their effect: together they change the model, where the data lie, by less than its error.
+The zeros of a matrix that is not square and regular are those that two random square
+compressions of it have in common.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import sympy
+
+from hybridpoly.core.realization import Realization
+from hybridpoly.core.samples import Samples
+from hybridpoly.core.scalars import bits_to_digits
+from hybridpoly.numeric.rational_fit.arrays import (
+    eigenvalues,
+    is_real,
+    like,
+    product,
+    right_singular,
+    rounded,
+    sizes,
+)
+from hybridpoly.numeric.rational_fit.grid import Goal
+from hybridpoly.numeric.rational_fit.scalar import fit_scalars
+
+MAX_POINTS = 1000
+
+
+def region(samples: Samples, radii: np.ndarray, degree: int) -> np.ndarray:
+    """Enough points for a function of this degree, where the data say what it is."""
+    present = np.flatnonzero(samples.counts)
+    points = [samples.nodes]
+    if samples.counts.max() > 1 or len(samples.nodes) < 2 * degree + 4:
+        count = 2 * math.ceil((2 * degree + 4) / len(present))
+        circle = np.exp(2j * np.pi * (np.arange(count) + 0.5) / count)
+        for node in present:
+            ring = circle * (0.7 if samples.counts[node] > 1 else 0.3)
+            finite = node < samples.infinity
+            points.append(
+                samples.nodes[node] + ring * radii[node] if finite else radii[node] / ring
+            )
+    found = np.concatenate(points)
+    return found[:: math.ceil(len(found) / max(MAX_POINTS, 4 * degree))]
+
+
+@dataclass(frozen=True, eq=False)
+class Structure:
+    """A system that is right at `points` to a relative `tol`. Use it at a precision of `bits`."""
+
+    system: Realization
+    points: np.ndarray
+    tol: float
+    bits: int
+
+    @cached_property
+    def _values(self) -> np.ndarray:
+        return np.asarray(self.system(self.points))
+
+    @cached_property
+    def _gains(self) -> np.ndarray:
+        """The singular values at each point, relative to the largest of all."""
+        gains = np.array([right_singular(value)[0] for value in self._values])
+        return gains / (gains.max() or 1)
+
+    @property
+    def _E(self) -> np.ndarray:
+        A, E = self.system.A, self.system.E
+        return like(A, np.eye(len(A))) if E is None else np.asarray(E)
+
+    def poles(self) -> np.ndarray:
+        """The finite poles."""
+        if self.system.E is None and self.system.order:
+            return eigenvalues(self.system.A, self._E)
+        return self._finite(self.system.A, self._E, self._gains[:, 0])
+
+    def zeros(self) -> np.ndarray:
+        """The finite transmission zeros."""
+        A, B, C, D = self.system.A, self.system.B, self.system.C, self.system.D
+        rank = int((self._gains.max(axis=0) > self.tol).sum())
+        gains, chance = self._gains[:, rank - 1], np.random.default_rng(0)
+
+        def compressed() -> np.ndarray:
+            P, Q = (
+                like(A, np.eye(size) if size == rank else chance.normal(size=(size, rank)))
+                for size in D.shape
+            )
+            pencil = np.block([[A, product(B, Q)], [product(P.T, C), product(P.T, D, Q)]])
+            E = pencil * 0
+            E[: len(A), : len(A)] = self._E
+            return self._finite(pencil, E, gains)
+
+        first = compressed()
+        if D.shape == (rank, rank):
+            return first
+        others, common = list(compressed()), []
+        for k, root in enumerate(first):
+            gaps = [abs(root - other) for other in others]
+            if gaps and min(gaps) <= 3 * self.tol**0.5 * max(abs(root), self._middle):
+                others.pop(int(np.argmin(gaps)))
+                common.append(k)
+        return first[common]
+
+    @property
+    def _middle(self) -> float:
+        return float(np.median(sizes(self.points))) or 1.0
+
+    def _finite(self, A: np.ndarray, E: np.ndarray, gains: np.ndarray) -> np.ndarray:
+        """The finite roots of det(x E - A), whose relative errors count by the gains."""
+        if not len(A):
+            return np.empty(0, np.result_type(A, complex))
+        shift = 0.7390851332 * self._middle  # any number that is no root
+        inverses = eigenvalues(E, A - E * shift)
+        inverses = inverses[np.argsort(sizes(inverses), kind="stable")]
+        # The other roots make up for part of the effect, so the test needs a margin.
+        bound = max(self.tol, min(100 * self.tol, self.tol**0.5 / 10))
+        factor, infinite = 1, 0
+        with np.errstate(all="ignore"):
+            for count, inverse in enumerate(inverses, start=1):
+                factor = factor * (1 - (self.points - shift) * inverse)
+                if (sizes(factor - 1) * gains).max() <= bound:
+                    infinite = count
+        roots = 1 / inverses[infinite:] + shift
+        near = rounded(roots)
+        return roots[np.lexsort((near.imag, near.real))]
+
+    def as_expr(self, x: sympy.Expr) -> sympy.Matrix:
+        """Each entry is fitted on its own, which drops the poles and zeros that it lacks."""
+        points, values, scale = self.points, self._values, sizes(self._values).max()
+        if is_real(self.system.A) and is_real(self.system.D):
+            points, values = (np.concatenate([part, part.conj()]) for part in (points, values))
+        first = np.unique(rounded(points), return_index=True)[1]
+        counts, weights = np.append(np.ones(len(first), int), 0), np.full(len(first), scale)
+        goal = Goal(self.tol, self.tol, self.tol, 2.0 ** (1 - self.bits), given=False)
+
+        def entry(i: int, j: int) -> sympy.Expr:
+            samples = Samples(points[first], counts, values[first, int(i), int(j)])
+            if sizes(samples.values).max() <= self.tol * scale:
+                return sympy.S.Zero
+            fit = fit_scalars(samples, goal, weights, self.bits, None, len(first))
+            return fit.function.as_expr(x, bits_to_digits(self.bits) + 2)
+
+        return sympy.Matrix(*self.system.shape, entry)
