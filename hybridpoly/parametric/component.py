@@ -9,11 +9,12 @@ import random
 from collections.abc import Iterable, Sequence
 from functools import cache, cached_property
 from itertools import count
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from flint import fmpz, nmod_poly
 
 from hybridpoly.parametric.budget import checkpoint, power, times
+from hybridpoly.parametric.coordinates import Coordinates
 from hybridpoly.parametric.polys import (
     Key,
     Poly,
@@ -22,11 +23,14 @@ from hybridpoly.parametric.polys import (
     distinct,
     divides,
     leading,
+    length,
     pseudo_remainder,
     split_leading,
     variables,
 )
 from hybridpoly.parametric.ring import Ring
+
+LONG_LINKS = 500
 
 
 class Link(NamedTuple):
@@ -134,9 +138,26 @@ class Component:
             return False
         if any(divides(equation, f) for equation in self.equations):
             return True
+        if self._coordinates and variables(f) <= {link.variable for link in self.chain}:
+            return self._coordinates.vanishes(f)
         for link in self.chain[:0:-1]:
             f = pseudo_remainder(f, link.poly, link.variable)[0]
         return divides(self.chain[0].poly, f)
+
+    @cached_property
+    def _coordinates(self) -> Coordinates | None:
+        """A faster form of the links, if they are long and give a point over one coordinate."""
+        linear = [(link.poly, link.variable) for link in self.chain if link.degree == 1]
+        others = [link for link in self.chain if link.degree > 1]
+        is_point = len(variables(*(link.poly for link in self.chain))) == len(self.chain)
+        if not is_point or len(others) != 1 or len(variables(others[0].poly)) > 1:
+            return None
+        if length(*(f for f, _ in linear)) < LONG_LINKS:
+            return None
+        return Coordinates(others[0].poly, others[0].variable, linear)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "_coordinates"}
 
     def trim(self, f: Poly, v: int) -> Poly:
         """f without the leading terms in v that vanish here."""

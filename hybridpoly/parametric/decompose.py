@@ -5,7 +5,9 @@ generic point below. Krull's theorem bounds the codimension of a hypersurface se
 smaller pieces that elimination throws up are never computed.
 """
 
+import math
 from collections.abc import Iterable, Sequence
+from itertools import combinations_with_replacement
 
 from hybridpoly.parametric import field
 from hybridpoly.parametric.budget import checkpoint
@@ -149,24 +151,48 @@ def _lift(
 
     The fibres differ from the generic one only where that polynomial vanishes.
     """
-    polys = [g for f in upper if (g := base.trim(f, v))]
-    if not polys:
-        return [], None  # the whole fibre, found from the coefficients
-    needs_resultant = may_descend or base.ring.may_hide_relations
-    if len(polys) > 1 and not needs_resultant and base.are_surely_coprime(polys, v):
-        return [], None
-    common = polys[0]
-    for f in polys[1:]:
+    ring = base.ring
+    if len(upper) > 1 and not may_descend and not ring.may_hide_relations:
+        if base.are_surely_coprime(upper, v):
+            return [], None
+    chosen = _telling(base, upper, v)
+    while True:
+        common = ring.zero
+        for f in chosen:
+            common = base.gcd(common, f, v)
+        special = leading(common, v) if common else None
         if degree(common, v) == 0:
-            break
-        common = base.gcd(common, f, v)
-    special = leading(common, v)
-    if degree(common, v) == 0:
-        if not variables(special) & base.ring.parameters:
-            base.ring.certify_nonzero(special)
-        return [], special
-    common = min((f for f in [*polys, common] if degree(f, v) == degree(common, v)), key=length)
-    return [_extend(base, g, v, upper) for g in field.factor(base, common, v)], special
+            if not variables(common) & ring.parameters:
+                ring.certify_nonzero(common)
+            return [], special
+        # With no gcd, the whole fibre may be there, and that is found from the coefficients.
+        factors = field.factor(base, common, v) if common else []
+        lifted = [_extend(base, g, v, upper) for g in factors]
+        others = (f for f in upper if f not in chosen)
+        missed = next((f for f in others if not all(c.vanishes(f) for c in lifted or [base])), None)
+        if missed is None:
+            return lifted, special
+        chosen.append(missed)
+
+
+def _telling(base: Component, polys: list[Poly], v: int) -> list[Poly]:
+    """A few simple polynomials that have the same gcd as all of them at the sample point."""
+    if len(polys) == 1:
+        return list(polys)
+    images = [base.image(f, v) for f in polys]
+
+    def cost(pair: tuple[int, int]) -> tuple[float, int]:
+        common = images[pair[0]].gcd(images[pair[1]])
+        size = math.prod(int(polys[i].total_degree()) for i in pair)
+        return common.degree() if common else math.inf, size
+
+    i, j = min(combinations_with_replacement(range(len(polys)), 2), key=cost)
+    chosen, common = [polys[k] for k in sorted({i, j})], images[i].gcd(images[j])
+    for f, image in zip(polys, images):
+        if common and image % common:
+            chosen.append(f)
+            common = common.gcd(image)
+    return chosen
 
 
 def _extend(base: Component, f: Poly, v: int, equations: list[Poly]) -> Component:

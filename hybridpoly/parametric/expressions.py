@@ -15,6 +15,7 @@ from hybridpoly.core.polymatrix import PolyMatrix
 from hybridpoly.core.polynomial import Polynomial
 from hybridpoly.core.scalars import NOT_FINITE
 
+_NOT_FINITE_TYPES = set(map(type, NOT_FINITE))
 UNKNOWN_TYPES = (sympy.Symbol, sympy.Indexed, AppliedUndef, sympy.Derivative, MatrixElement)
 
 
@@ -39,16 +40,10 @@ def as_expression(value: Any, name: str) -> Expr:
         expr = None
     if not isinstance(expr, Expr) or expr.is_Matrix or not expr.is_commutative:
         raise InputError(f"{name} must be a number or a scalar SymPy expression, not {value!r}")
-    if expr in NOT_FINITE or _has_infinite_term(expr):
+    factors = (factor for term in Add.make_args(expr) for factor in Mul.make_args(term))
+    if any(type(factor) in _NOT_FINITE_TYPES for factor in factors):
         raise InputError(f"{name} is {expr}, which is not finite")
     return expr
-
-
-def _has_infinite_term(expr: Expr) -> bool:
-    factors = (factor for term in Add.make_args(expr) for factor in Mul.make_args(term))
-    return any(
-        factor.is_Atom and not factor.is_Symbol and factor in NOT_FINITE for factor in factors
-    )
 
 
 def as_list(value: Any, name: str) -> list[Any]:

@@ -16,7 +16,8 @@ from hybridpoly.parametric.polys import (
 )
 
 # Normal forms over an extension are dense, so they can only shorten a formula that is short.
-SHORT = 1500
+SHORT = 1000
+SHORT_LINKS = 200
 
 
 def simplify(component: Component, numerator: Poly, denominator: Poly) -> Fraction:
@@ -27,7 +28,8 @@ def simplify(component: Component, numerator: Poly, denominator: Poly) -> Fracti
     plain = _lowest_terms(component, *component.substitute([numerator, denominator]))
     if all(link.is_substitution for link in component.chain):
         return plain
-    if length(*plain) > SHORT and (component.dimension or length(*component.links) > SHORT):
+    is_number = len(variables(*plain, *component.links)) == 1
+    if not is_number and (length(*plain) > SHORT or length(*component.links) > SHORT_LINKS):
         return plain
     options = [plain]
     for pair in _reductions(component, plain):
@@ -55,7 +57,7 @@ def _reductions(component: Component, ratio: Fraction) -> Iterator[list[Poly]]:
             link = Link.of(f, v)
             if not component.vanishes(link.initial):
                 yield reduce_by(ratio, [link], one)[0]
-    if length(*component.links) < SHORT // 5:
+    if length(*component.links) <= SHORT_LINKS:
         yield list(field.canonical(component, *ratio))
         yield list(field.canonical(component, *ratio[::-1]))[::-1]
 

@@ -6,7 +6,7 @@ The subresultant sequence follows L. Ducos, "Optimizations of the subresultant a
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple, TypeAlias
 
-from flint import fmpz_mpoly, fmpz_poly
+from flint import fmpq_mpoly, fmpq_mpoly_ctx, fmpz_mpoly, fmpz_poly
 from flint.utils.flint_exceptions import DomainError
 
 from hybridpoly.parametric.budget import checkpoint, power, times
@@ -158,6 +158,17 @@ def divides(g: Poly, f: Poly) -> bool:
     return True
 
 
+def irreducible_factors(f: Poly) -> list[tuple[Poly, int]]:
+    """The normal factors of positive degree, with their multiplicities."""
+    # Over the integers, python-flint overflows when it sorts factors with large coefficients.
+    context = f.context()
+    rational = fmpq_mpoly(f, fmpq_mpoly_ctx.from_context(context))
+    return [
+        (normal(context.from_dict({monomial: c.p for monomial, c in g.terms()})), int(k))
+        for g, k in rational.factor()[1]
+    ]
+
+
 def pseudo_divide(f: Poly, g: Poly, v: int) -> tuple[Poly, Poly, Poly]:
     """Return (c, q, r) with c f = q g + r, where c divides a power of the initial of g."""
     d, (initial, tail) = degree(g, v), split_leading(g, v)
@@ -177,6 +188,13 @@ def pseudo_remainder(f: Poly, g: Poly, v: int) -> tuple[Poly, int]:
     """Return (r, k): r is f times the k-th power of the initial of g, reduced by g."""
     d, (initial, tail) = degree(g, v), split_leading(g, v)
     x, steps = f.context().gen(v), 0
+    if d == 1 and degree(f, v) > 1:  # Horner's rule spares the repeated scaling of all of f
+        *lower, value = coefficients(f, v)
+        scale = one_like(f)
+        for c in reversed(lower):
+            scale = times(scale, initial)
+            value = times(c, scale) - times(value, tail)
+        return value, len(lower)
     while (e := degree(f, v)) >= d:
         top, f = split_leading(f, v)
         f = times(f, initial) - times(top, tail) * x ** (e - d)

@@ -8,7 +8,7 @@ from flint import fmpz_mpoly_ctx
 
 from hybridpoly.core.errors import InputError
 from hybridpoly.parametric.budget import checkpoint
-from hybridpoly.parametric.polys import Key, Poly, degree, normal, product, subresultants
+from hybridpoly.parametric.polys import Key, Poly, degree, irreducible_factors, normal, product, subresultants
 
 
 @dataclass(eq=False)
@@ -46,7 +46,7 @@ class Ring:
         key = Key(normal(f))
         if key not in self._factors:
             checkpoint()
-            self._factors[key] = [(normal(g), int(k)) for g, k in f.factor()[1]]
+            self._factors[key] = irreducible_factors(f)
             self._factors.update({Key(g): [(g, 1)] for g, _ in self._factors[key]})
         return self._factors[key]
 

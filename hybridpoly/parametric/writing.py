@@ -1,6 +1,7 @@
 """From polynomials back to SymPy."""
 
 from collections.abc import Sequence
+from functools import cmp_to_key
 
 import sympy
 from sympy import Add, Expr, ImmutableMatrix, Integer, Mul
@@ -31,6 +32,8 @@ class Writer:
     def __init__(self, ring: Ring) -> None:
         self.ring = ring
         self._monomials: dict[tuple[int, ...], Expr] = {}
+        # With nothing but symbols, no terms or factors can combine.
+        self._is_plain = all(symbol.is_Symbol for symbol in ring.symbols)
         self._polys: dict[Key, Expr] = {}
 
     def _monomial(self, exponents: tuple[int, ...]) -> Expr:
@@ -59,7 +62,7 @@ class Writer:
                 else:
                     number = int(c) * self._theta_power(int(exponents[theta]))
                     terms += [part * monomial for part in Add.make_args(number)]
-            self._polys[key] = Add(*terms)
+            self._polys[key] = _unchecked(Add, terms) if self._is_plain else Add(*terms)
         return self._polys[key]
 
     def _theta_power(self, exponent: int) -> Expr:
@@ -75,8 +78,9 @@ class Writer:
         """f as a product of powers: its factors, if that is no longer."""
         pieces = [(f, 1)]
         if 1 < len(f) <= FACTORED_TERMS and self.ring.theta not in variables(f):
-            content, factors = f.factor()
+            factors = self.ring.factor(f)
             if length(*(g for g, _ in factors)) <= length(f) + 2 * len(factors):
+                content = f.content() if f.leading_coefficient() > 0 else -f.content()
                 pieces = [(self.ring.one * content, 1), *factors]
         written = []
         for g, k in pieces:
@@ -92,6 +96,9 @@ class Writer:
         numerator, denominator = ratio
         if denominator.is_constant() and numerator.total_degree() < 2:
             return self.poly(numerator) / self.poly(denominator)
+        if self._is_plain and min(map(len, ratio)) > FACTORED_TERMS:
+            below = sympy.Pow(self.poly(denominator), -1, evaluate=False)
+            return _unchecked(Mul, [self.poly(numerator), below])
         top = [f**k for f, k in self._factors(numerator)]
         return Mul(*top, *(f**-k for f, k in self._factors(denominator)))
 
@@ -111,12 +118,12 @@ class Writer:
 
     def condition(self, alternatives: Sequence[Conjunction]) -> Boolean:
         """The union of the conjunctions."""
-        return sympy.Or(*map(self._conjunction, alternatives))
+        return _join(sympy.Or, list(map(self._conjunction, alternatives)))
 
     def _conjunction(self, conjunction: Conjunction) -> Boolean:
         equations = [sympy.Eq(*self._sides(f), evaluate=False) for f in conjunction.equations]
         clauses = [
-            sympy.Or(*(sympy.Ne(*self._sides(f), evaluate=False) for f in clause))
+            _join(sympy.Or, [sympy.Ne(*self._sides(f), evaluate=False) for f in clause])
             for clause in conjunction.clauses
         ]
         # t and sin(t) are separate generators, but a value of t settles sin(t) too.
@@ -124,7 +131,7 @@ class Writer:
         parts = [*equations, *clauses]
         if values and not all(self.ring.symbols[v].is_Symbol for v in self.ring.parameters):
             parts = [_settled(part, values) for part in parts]
-        return sympy.And(*parts)
+        return _join(sympy.And, parts)
 
     def _sides(self, f: Poly) -> tuple[Expr, Expr]:
         """f = 0 as people write it: solved for a parameter, or with the constant on the right."""
@@ -137,6 +144,19 @@ class Writer:
                 return self.ring.symbols[v], self.fraction(ratio)
         constant = f.subs(dict.fromkeys(parameters, 0))
         return self.poly(f - constant), self.poly(-constant)
+
+
+def _join(operation: type[sympy.And | sympy.Or], parts: list[Boolean]) -> Boolean:
+    return parts[0] if len(parts) == 1 else operation(*parts)
+
+
+def _unchecked(operation: type[Add | Mul], parts: list[Expr]) -> Expr:
+    """The sum or product that SymPy would build, where it is known that nothing simplifies."""
+    # The cheap sort comes close to SymPy's order, which leaves few of its slow comparisons.
+    ordered = sorted(parts, key=lambda p: (len(p.args), getattr(p.args[0], "p", 0) if p.args else 0))
+    ordered.sort(key=cmp_to_key(sympy.Basic.compare))
+    ordered.sort(key=lambda part: not part.is_Number)
+    return operation._from_args(ordered, is_commutative=True)
 
 
 def _scaled(c: int, monomial: Expr) -> Expr:

@@ -1,0 +1,84 @@
+"""Exact zero tests at an algebraic point of high degree.
+
+With m the minimal polynomial of one coordinate u, each other coordinate is written g(u) / m'(u), as
+in F. Rouillier, "Solving zero-dimensional systems through the rational univariate representation".
+Then g is about as small as m, where a subresultant or a normal form is many times larger.
+"""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+from flint import fmpq_poly, fmpz_poly, nmod_poly
+
+from hybridpoly.exact.fields import word_primes
+from hybridpoly.exact.lifting import combine, rational_polynomial
+from hybridpoly.parametric.budget import checkpoint
+from hybridpoly.parametric.polys import Poly, coefficients, to_univariate
+
+
+class Coordinates:
+    """The point where `minimal` is zero in u, and each of `linear` is zero in its variable."""
+
+    def __init__(self, minimal: Poly, u: int, linear: Sequence[tuple[Poly, int]]) -> None:
+        self.u, self.minimal = u, to_univariate(minimal, u)
+        self.denominator = fmpq_poly(self.minimal.derivative())
+        self.numerators: dict[int, fmpq_poly] = {}
+        for f, v in linear:
+            constant, slope = self._values(coefficients(f, v))
+            self.numerators[v] = self._divide(-constant * self.denominator, slope)
+
+    def vanishes(self, f: Poly) -> bool:
+        """Whether f, which holds no other variables, is zero at the point."""
+        return not self._values([f])[0].numer() % self.minimal
+
+    def _values(self, polys: Sequence[Poly]) -> list[fmpq_poly]:
+        """The values as polynomials in u, all times one power of the denominator."""
+        grouped = []
+        for f in polys:
+            groups: dict[tuple[int, ...], fmpz_poly] = defaultdict(fmpz_poly)
+            for monomial, c in f.terms():
+                groups[tuple(int(monomial[v]) for v in self.numerators)][int(monomial[self.u])] = c
+            grouped.append(groups)
+        degree = max((sum(key) for groups in grouped for key in groups), default=0)
+        powers = [fmpq_poly(1)]
+        for _ in range(degree):
+            powers.append(powers[-1] * self.denominator)
+        return [_horner(groups, list(self.numerators.values()), powers, degree) for groups in grouped]
+
+    def _divide(self, f: fmpq_poly, g: fmpq_poly) -> fmpq_poly:
+        """f / g modulo the minimal polynomial, from its images modulo primes."""
+        top, bottom, minimal = f.numer() * g.denom(), g.numer() * f.denom(), self.minimal
+        residues, modulus, next_try = fmpz_poly(), 1, minimal.height_bits()
+        for p in word_primes():
+            checkpoint()
+            image = nmod_poly(minimal, p)
+            if image.degree() < minimal.degree():
+                continue
+            common, inverse, _ = (nmod_poly(bottom, p) % image).xgcd(image)
+            if not common.is_one():
+                continue
+            residues = combine(residues, modulus, nmod_poly(top, p) * inverse % image, p)
+            modulus *= p
+            if modulus.bit_length() > next_try:
+                next_try = 1.3 * modulus.bit_length()
+                found = rational_polynomial(residues, modulus)
+                if found is not None and not (found * bottom - top).numer() % minimal:
+                    break
+        return found
+
+
+def _horner(
+    groups: dict[tuple[int, ...], fmpz_poly],
+    numerators: Sequence[fmpq_poly],
+    powers: Sequence[fmpq_poly],
+    degree: int,
+) -> fmpq_poly:
+    """The form of this degree in the numerators and the denominator, whose `powers` are given."""
+    if not numerators:
+        return powers[degree] * groups.get((), 0)
+    total = fmpq_poly()
+    for k in reversed(range(max((key[0] + 1 for key in groups), default=0))):
+        checkpoint()
+        part = {key[1:]: c for key, c in groups.items() if key[0] == k}
+        total = total * numerators[0] + _horner(part, numerators[1:], powers, degree - k)
+    return total
