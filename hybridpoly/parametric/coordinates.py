@@ -21,17 +21,20 @@ class Coordinates:
 
     def __init__(self, minimal: Poly, u: int, linear: Sequence[tuple[Poly, int]]) -> None:
         self.u, self.minimal = u, to_univariate(minimal, u)
-        self.denominator = fmpq_poly(self.minimal.derivative())
-        self.numerators: dict[int, fmpq_poly] = {}
+        self.denominator = self.minimal.derivative()
+        self.numerators: dict[int, fmpz_poly] = {}
         for f, v in linear:
             constant, slope = self._values(coefficients(f, v))
-            self.numerators[v] = self._divide(-constant * self.denominator, slope)
+            value = self._divide(-constant * self.denominator, slope)
+            self.numerators = {w: g * value.denom() for w, g in self.numerators.items()}
+            self.numerators[v] = value.numer()
+            self.denominator *= value.denom()
 
     def vanishes(self, f: Poly) -> bool:
         """Whether f, which holds no other variables, is zero at the point."""
-        return not self._values([f])[0].numer() % self.minimal
+        return not self._values([f])[0] % self.minimal
 
-    def _values(self, polys: Sequence[Poly]) -> list[fmpq_poly]:
+    def _values(self, polys: Sequence[Poly]) -> list[fmpz_poly]:
         """The values as polynomials in u, all times one power of the denominator."""
         grouped = []
         for f in polys:
@@ -40,14 +43,16 @@ class Coordinates:
                 groups[tuple(int(monomial[v]) for v in self.numerators)][int(monomial[self.u])] = c
             grouped.append(groups)
         degree = max((sum(key) for groups in grouped for key in groups), default=0)
-        powers = [fmpq_poly(1)]
+        powers = [fmpz_poly(1)]
         for _ in range(degree):
             powers.append(powers[-1] * self.denominator)
-        return [_horner(groups, list(self.numerators.values()), powers, degree) for groups in grouped]
+        return [
+            _horner(groups, list(self.numerators.values()), powers, degree) for groups in grouped
+        ]
 
-    def _divide(self, f: fmpq_poly, g: fmpq_poly) -> fmpq_poly:
-        """f / g modulo the minimal polynomial, from its images modulo primes."""
-        top, bottom, minimal = f.numer() * g.denom(), g.numer() * f.denom(), self.minimal
+    def _divide(self, top: fmpz_poly, bottom: fmpz_poly) -> fmpq_poly:
+        """The ratio modulo the minimal polynomial, from its images modulo primes."""
+        minimal = self.minimal
         residues, modulus, next_try = fmpz_poly(), 1, minimal.height_bits()
         for p in word_primes():
             checkpoint()
@@ -62,21 +67,24 @@ class Coordinates:
             if modulus.bit_length() > next_try:
                 next_try = 1.3 * modulus.bit_length()
                 found = rational_polynomial(residues, modulus)
-                if found is not None and not (found * bottom - top).numer() % minimal:
+                if (
+                    found is not None
+                    and not (found.numer() * bottom - found.denom() * top) % minimal
+                ):
                     break
         return found
 
 
 def _horner(
     groups: dict[tuple[int, ...], fmpz_poly],
-    numerators: Sequence[fmpq_poly],
-    powers: Sequence[fmpq_poly],
+    numerators: Sequence[fmpz_poly],
+    powers: Sequence[fmpz_poly],
     degree: int,
-) -> fmpq_poly:
+) -> fmpz_poly:
     """The form of this degree in the numerators and the denominator, whose `powers` are given."""
     if not numerators:
         return powers[degree] * groups.get((), 0)
-    total = fmpq_poly()
+    total = fmpz_poly()
     for k in reversed(range(max((key[0] + 1 for key in groups), default=0))):
         checkpoint()
         part = {key[1:]: c for key, c in groups.items() if key[0] == k}

@@ -9,6 +9,8 @@ import math
 from collections.abc import Iterable, Sequence
 from itertools import combinations_with_replacement
 
+from flint import nmod_mat
+
 from hybridpoly.parametric import field
 from hybridpoly.parametric.budget import checkpoint
 from hybridpoly.parametric.component import Component, reduce_by
@@ -19,6 +21,8 @@ from hybridpoly.parametric.polys import (
     complexity,
     degree,
     distinct,
+    divides,
+    gcd_of,
     leading,
     length,
     primitive_part,
@@ -27,7 +31,7 @@ from hybridpoly.parametric.polys import (
 )
 from hybridpoly.parametric.ring import Ring
 
-# Above this length, normalizing a link over an extension costs more than it saves.
+# Above this length, normalizing links or proving them exact costs more than it saves.
 SHORT_LINK = 600
 
 
@@ -40,24 +44,39 @@ def cut(component: Component, f: Poly) -> list[Component]:
     for g in ring.factors(*component.substitute([f])):
         if (key := Key(g)) not in component.cuts:
             equations = [*component.equations, g]
-            component.cuts[key] = decompose(ring, equations, component.codimension + 1)
+            parts = decompose(ring, equations, component.codimension + 1, within=component)
+            component.cuts[key] = [part for part in parts if not _is_stray(part, component)]
         found += component.cuts[key]
     return found
 
 
+def _is_stray(part: Component, component: Component | None) -> bool:
+    """Whether a part of a cut is shown to satisfy the equations of `component` from outside it.
+
+    On the component, the rank of their Jacobian cannot pass the codimension.
+    """
+    if component is None or component.is_monic or part.codimension != component.codimension + 1:
+        return False
+    used = sorted(variables(*component.equations) & component.ring.parameters)
+    jacobian = [[part.residue(f.derivative(v)) for v in used] for f in component.equations]
+    return bool(nmod_mat(jacobian, part.sample[0]).rank() > component.codimension)
+
+
 def is_closed(component: Component) -> bool:
-    """Whether the zeros of the links are exactly the component."""
+    """Whether the zeros of the links are shown to be exactly the component."""
     if component.closed is None:
         component.closed = component.is_monic or not any(
-            _has_vertical_part(component, i) for i in range(1, len(component.chain))
+            _may_have_vertical_part(component, i) for i in range(1, len(component.chain))
         )
     return component.closed
 
 
-def _has_vertical_part(component: Component, index: int) -> bool:
+def _may_have_vertical_part(component: Component, index: int) -> bool:
     link, below = component.chain[index], Component(component.ring, component.chain[:index])
     if variables(link.initial) <= below.fixed:
         return False
+    if length(*below.links, link.poly) > SHORT_LINK:
+        return True  # very likely, and too costly to refute
     equations = [*below.links, *coefficients(link.poly, link.variable)]
     return bool(decompose(component.ring, equations, below.codimension + 1))
 
@@ -68,7 +87,9 @@ def lies_in(small: Component, large: Component) -> bool:
         return True
     if small.codimension < large.codimension or not all(map(small.vanishes, large.links)):
         return False
-    return not any(small.vanishes(link.initial) for link in large.chain) or is_closed(large)
+    if not any(small.vanishes(link.initial) for link in large.chain):
+        return True
+    return small.codimension > large.codimension and is_closed(large)
 
 
 def maximal(components: Iterable[Component]) -> list[Component]:
@@ -85,8 +106,13 @@ def _reading_order(component: Component) -> tuple[object, ...]:
     return component.codimension, shapes, [link.variable for link in component.chain]
 
 
-def decompose(ring: Ring, polys: Sequence[Poly], codimension: int) -> list[Component]:
-    """Components of the common zeros that cover all those of at most this codimension."""
+def decompose(
+    ring: Ring, polys: Sequence[Poly], codimension: int, within: Component | None = None
+) -> list[Component]:
+    """Components of the common zeros that cover all those of at most this codimension.
+
+    Those that are seen to lie outside `within` may be left out.
+    """
     checkpoint()
     whole = Component.whole_space(ring)
     if whole.chain:
@@ -101,16 +127,17 @@ def decompose(ring: Ring, polys: Sequence[Poly], codimension: int) -> list[Compo
     codimension = min(codimension, len(polys))
     if codimension <= 0:
         return []
-    for i, f in enumerate(polys):
-        factors = ring.factors(f)
-        if factors != [f]:
-            others = polys[:i] + polys[i + 1 :]
-            return maximal(c for g in factors for c in decompose(ring, [g, *others], codimension))
+    if codimension == 1 and len(polys) > 1 and not ring.constants:
+        return decompose(ring, [gcd_of(polys)], 1)
 
     v, first = _choose_variable(ring, polys)
+    substitutes = degree(first, v) == 1 and leading(first, v).is_constant()
+    if not substitutes and (factors := ring.factors(polys[0])) != [polys[0]]:
+        branches = ([g, *(f for f in polys if not divides(g, f))] for g in factors)
+        return maximal(c for branch in branches for c in decompose(ring, branch, codimension))
     upper = [f for f in polys if degree(f, v) > 0]
     lower = [f for f in polys if degree(f, v) == 0]
-    if degree(first, v) == 1 and leading(first, v).is_constant():
+    if substitutes:
         lower += [pseudo_remainder(f, first, v)[0] for f in upper]
         return [
             _extend(base, first, v, [first]) for base in decompose(ring, lower, codimension - 1)
@@ -122,7 +149,7 @@ def decompose(ring: Ring, polys: Sequence[Poly], codimension: int) -> list[Compo
     while bases:
         base = bases.pop()
         may_descend = base.codimension < codimension - 1
-        lifted, special = _lift(base, upper, v, may_descend)
+        lifted, special = _lift(base, upper, v, may_descend, within)
         found += lifted
         if may_descend and special is not None:
             bases += cut(base, special)
@@ -145,7 +172,7 @@ def _choose_variable(ring: Ring, polys: Sequence[Poly]) -> tuple[int, Poly]:
 
 
 def _lift(
-    base: Component, upper: list[Poly], v: int, may_descend: bool
+    base: Component, upper: list[Poly], v: int, may_descend: bool, within: Component | None
 ) -> tuple[list[Component], Poly | None]:
     """The components over the generic point of `base`, and a polynomial.
 
@@ -168,6 +195,12 @@ def _lift(
         # With no gcd, the whole fibre may be there, and that is found from the coefficients.
         factors = field.factor(base, common, v) if common else []
         lifted = [_extend(base, g, v, upper) for g in factors]
+        if (
+            lifted
+            and not may_descend
+            and not (lifted := [c for c in lifted if not _is_stray(c, within)])
+        ):
+            return [], None
         others = (f for f in upper if f not in chosen)
         missed = next((f for f in others if not all(c.vanishes(f) for c in lifted or [base])), None)
         if missed is None:

@@ -8,7 +8,15 @@ from flint import fmpz_mpoly_ctx
 
 from hybridpoly.core.errors import InputError
 from hybridpoly.parametric.budget import checkpoint
-from hybridpoly.parametric.polys import Key, Poly, degree, irreducible_factors, normal, product, subresultants
+from hybridpoly.parametric.polys import (
+    Key,
+    Poly,
+    degree,
+    irreducible_factors,
+    normal,
+    product,
+    subresultants,
+)
 
 
 @dataclass(eq=False)

@@ -153,7 +153,9 @@ def _join(operation: type[sympy.And | sympy.Or], parts: list[Boolean]) -> Boolea
 def _unchecked(operation: type[Add | Mul], parts: list[Expr]) -> Expr:
     """The sum or product that SymPy would build, where it is known that nothing simplifies."""
     # The cheap sort comes close to SymPy's order, which leaves few of its slow comparisons.
-    ordered = sorted(parts, key=lambda p: (len(p.args), getattr(p.args[0], "p", 0) if p.args else 0))
+    ordered = sorted(
+        parts, key=lambda p: (len(p.args), getattr(p.args[0], "p", 0) if p.args else 0)
+    )
     ordered.sort(key=cmp_to_key(sympy.Basic.compare))
     ordered.sort(key=lambda part: not part.is_Number)
     return operation._from_args(ordered, is_commutative=True)
