@@ -178,3 +178,91 @@ def invariant_factors(M, point):
         invariants.append(common // previous)
         previous = common
     return invariants
+
+
+def is_unimodular(U, point):
+    return determinant(U, point).degree() == 0
+
+
+def is_hermite(H):
+    pivots = [next((j for j, f in enumerate(row) if f), None) for row in H]
+    rank = sum(j is not None for j in pivots)
+    if None in pivots[:rank] or pivots[:rank] != sorted(set(pivots[:rank])):
+        return False
+    return all(
+        H[i][j].leading_coefficient() == 1 and all(row[j].degree() < H[i][j].degree() for row in H[:i])
+        for i, j in enumerate(pivots[:rank])
+    )
+
+
+def check_hermite(cases, A, parameters):
+    for point, regime in regimes_at_points(cases, parameters):
+        H, U = point.rows(regime.H), point.rows(regime.U)
+        assert times(U, point.rows(A), point) == H
+        assert is_unimodular(U, point) and is_hermite(H)
+
+
+def check_triangular_smith(cases, A, parameters):
+    for point, regime in regimes_at_points(cases, parameters):
+        H, U = point.rows(regime.H), point.rows(regime.U)
+        assert times(U, point.rows(A * regime.R), point) == H
+        assert is_unimodular(U, point) and regime.R.det() != 0 and is_hermite(H)
+        diagonal = [row[i] for i, row in enumerate(H) if any(row)]
+        assert diagonal == invariant_factors(point.rows(A), point)
+        assert not any(f % d for d, row in zip(diagonal, H) for f in row)
+
+
+def check_smith(cases, A, parameters):
+    for point, regime in regimes_at_points(cases, parameters):
+        assert list(map(point.poly, regime.invariants)) == invariant_factors(point.rows(A), point)
+        if regime.U is not None:
+            U, V = point.rows(regime.U), point.rows(regime.V)
+            assert times(times(U, point.rows(A), point), V, point) == point.rows(regime.S)
+            assert is_unimodular(U, point) and is_unimodular(V, point)
+
+
+def similarity_invariants(A, point):
+    return invariant_factors(point.rows(sympy.Dummy() * sympy.eye(A.rows) - A), point)
+
+
+def check_frobenius(cases, A, parameters):
+    for point, regime in regimes_at_points(cases, parameters):
+        expected, start = nmod_mat(*A.shape, point.prime), 0
+        for f in similarity_invariants(A, point):
+            for k in range(f.degree()):
+                expected[start + k, start + f.degree() - 1] = -f[k]
+                if k:
+                    expected[start + k, start + k - 1] = 1
+            start += f.degree()
+        assert point.matrix(regime.F) == expected
+        if regime.P is not None:
+            P = point.matrix(regime.P)
+            assert point.matrix(A) * P == P * expected and P.det() != 0
+
+
+def is_squarefree(polys, point):
+    whole = determinant([[f * (i == j) for j in range(len(polys))] for i, f in enumerate(polys)], point)
+    return whole.gcd(whole.derivative()).degree() == 0
+
+
+def check_jordan(cases, A, parameters):
+    for point, regime in regimes_at_points(cases, parameters):
+        invariants = [nmod_poly([1], point.prime)] * A.rows
+        for f, sizes in regime.blocks:
+            for k, size in enumerate(sizes):
+                invariants[-1 - k] = invariants[-1 - k] * point.poly(f) ** size
+        assert invariants == similarity_invariants(A, point)
+        assert is_squarefree([point.poly(f) for f, _ in regime.blocks], point)
+
+
+def check_gcd(cases, p, q, parameters):
+    for point, regime in regimes_at_points(cases, parameters):
+        assert point.poly(regime.gcd) == point.poly(p).gcd(point.poly(q))
+
+
+def check_squarefree(cases, p, parameters):
+    for point, regime in regimes_at_points(cases, parameters):
+        found = sorted((k, point.poly(f).coeffs()) for f, k in regime.factors)
+        lead, parts = point.poly(p).factor_squarefree() if point.poly(p) else (0, [])
+        assert found == sorted((k, f.coeffs()) for f, k in parts)
+        assert point.poly(regime.coefficient)[0] == lead

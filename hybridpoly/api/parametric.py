@@ -239,7 +239,7 @@ def smith_form(
             return SmithTransformsTask(
                 with_identity(problem.entries, problem.ring.one), n, problem.x
             )
-        return InvariantsTask(problem.cleared_rows(), problem.x)
+        return InvariantsTask(problem.cleared_rows(), problem)
 
     def regime(write: Writer, condition: Boolean, value: Any) -> SmithRegime:
         invariants = tuple(map(write.polynomial, value[0] if transforms else value))
@@ -284,7 +284,7 @@ def frobenius_form(
     def task(problem: Problem) -> FrobeniusTransformTask | InvariantsTask:
         if transforms:
             return FrobeniusTransformTask(problem)
-        return InvariantsTask(characteristic_matrix(problem), problem.x)
+        return InvariantsTask(characteristic_matrix(problem), problem)
 
     def regime(write: Writer, condition: Boolean, value: Any) -> FrobeniusRegime:
         form, start = sympy.zeros(n), 0
@@ -333,7 +333,7 @@ def jordan_structure(
     )
 
     def task(problem: Problem) -> JordanTask:
-        return JordanTask(characteristic_matrix(problem), problem.x)
+        return JordanTask(characteristic_matrix(problem), problem)
 
     def regime(write: Writer, condition: Boolean, value: Any) -> JordanRegime:
         return JordanRegime(condition, tuple((write.polynomial(f), sizes) for f, sizes in value))

@@ -6,7 +6,7 @@ mechanical theorem proving in elementary geometries".
 """
 
 import random
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cache, cached_property
 from itertools import count
 from typing import Any, NamedTuple
@@ -57,6 +57,11 @@ def _prime(index: int) -> int:
     return next(n for n in count(2**31 + 1000 * index + 1, 2) if fmpz(n).is_prime())
 
 
+def image_at(parts: Sequence[Poly], prime: int, point: Sequence[int]) -> nmod_poly:
+    """The polynomial with these coefficients, at a point modulo a prime."""
+    return nmod_poly([c(*point) if c else 0 for c in parts], prime)
+
+
 class Component:
     """The closure of the generic point `chain`.
 
@@ -101,25 +106,29 @@ class Component:
         """The variables that take finitely many values here, constants included."""
         return {link.variable for link in self.numbers.chain} | self.ring.constants
 
-    @cached_property
-    def sample(self) -> tuple[int, list[int]]:
-        """A prime, and a point of the component modulo it at which no initial vanishes."""
+    def samples(self) -> Iterator[tuple[int, list[int]]]:
+        """Primes, each with a simple point of the component modulo it where no initial vanishes.
+
+        By Chebotarev's theorem a positive share of the primes has one.
+        """
         generator = random.Random(0)
         links = [(link, coefficients(link.poly, link.variable)) for link in self.chain]
-        attempt = 0
-        while True:  # By Chebotarev's theorem a positive share of the primes has such a point.
+        for prime in map(_prime, count()):
             checkpoint()
-            prime = _prime(attempt)
             point = [generator.randrange(prime) for _ in self.ring.symbols]
             for link, parts in links:
-                image = nmod_poly([c(*point) % prime if c else 0 for c in parts], prime)
+                image = image_at(parts, prime, point)
                 roots = image.roots() if image.degree() == link.degree else []
-                if not roots:
+                if not (simple := sorted(int(root) for root, k in roots if k == 1)):
                     break
-                point[link.variable] = generator.choice(sorted(int(root) for root, _ in roots))
+                point[link.variable] = generator.choice(simple)
             else:
-                return prime, point
-            attempt += 1
+                yield prime, point
+
+    @cached_property
+    def sample(self) -> tuple[int, list[int]]:
+        """The first of the `samples`."""
+        return next(self.samples())
 
     def residue(self, f: Poly) -> int:
         """The value at the sample point. If it is not zero, f is certainly not zero here."""
@@ -128,7 +137,7 @@ class Component:
 
     def image(self, f: Poly, v: int) -> nmod_poly:
         """f as a polynomial in the free variable v, at the sample point."""
-        return nmod_poly([self.residue(c) for c in coefficients(f, v)], self.sample[0])
+        return image_at(coefficients(f, v), *self.sample)
 
     def vanishes(self, f: Poly) -> bool:
         """Whether f is zero on the whole component."""
@@ -138,11 +147,21 @@ class Component:
             return False
         if any(divides(equation, f) for equation in self.equations):
             return True
+        return self._reduces_to_zero(f)
+
+    def _reduces_to_zero(self, f: Poly) -> bool:
+        last = self.chain[-1]
+        if len(self.chain) == 1:
+            return divides(last.poly, f)
         if self._coordinates and variables(f) <= {link.variable for link in self.chain}:
             return self._coordinates.vanishes(f)
-        for link in self.chain[:0:-1]:
-            f = pseudo_remainder(f, link.poly, link.variable)[0]
-        return divides(self.chain[0].poly, f)
+        remainder = pseudo_remainder(f, last.poly, last.variable)[0]
+        return all(self.below._reduces_to_zero(c) for c in coefficients(remainder, last.variable))
+
+    @cached_property
+    def below(self) -> "Component":
+        """The component without its last link."""
+        return Component(self.ring, self.chain[:-1])
 
     @cached_property
     def _coordinates(self) -> Coordinates | None:

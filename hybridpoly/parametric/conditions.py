@@ -107,7 +107,7 @@ def _describe(piece: Piece, ambient: ClosedSet, domain: Domain) -> Conjunction:
 
     equations = _not_implied(_on(carrier, carrier.equations), ambient)
     if len(equations) > _codimension(carrier) - _codimension(ambient):
-        equations = _prune(equations, cuts_out_carrier)
+        equations = _prune(_without_combinations(equations), cuts_out_carrier)
 
     clauses: list[list[Poly]] = []
     for hole in holes:
@@ -138,6 +138,18 @@ def _on(closed: ClosedSet, equations: Iterable[Poly]) -> list[Poly]:
 
 def _not_implied(equations: Iterable[Poly], closed: ClosedSet) -> list[Poly]:
     return [f for f in equations if not all(c.vanishes(f) for c in closed.components)]
+
+
+def _without_combinations(polys: list[Poly]) -> list[Poly]:
+    """The polynomials that division by the simpler ones does not reduce to zero."""
+    kept: list[Poly] = []
+    for f in sorted(polys, key=complexity):
+        remainder = f
+        for g in kept:
+            remainder %= g
+        if remainder:
+            kept.append(f)
+    return kept
 
 
 def _prune(polys: list[Poly], is_enough: Callable[[list[Poly]], bool]) -> list[Poly]:

@@ -158,15 +158,15 @@ def decompose(
 
 def _choose_variable(ring: Ring, polys: Sequence[Poly]) -> tuple[int, Poly]:
     """The variable that is cheapest to eliminate, and the equation that makes it so."""
-    degrees = [f.degrees() for f in polys]
+    degrees = [list(map(int, f.degrees())) for f in polys]
+    least = min(d[v] for d in degrees for v in ring.parameters if d[v] > 0)
     options = []
-    for v in sorted(variables(*polys) & ring.parameters):
+    for v in ring.parameters:
         holders = [i for i, d in enumerate(degrees) if d[v] > 0]
-        least = min(degrees[i][v] for i in holders)
         for i in holders:
             if degrees[i][v] == least:
-                initial = leading(polys[i], v)
-                options.append((least, not initial.is_constant(), len(holders), len(initial), v, i))
+                initial = polys[i] // ring.context.gen(v) ** least
+                options.append((not initial.is_constant(), len(holders), len(initial), v, i))
     *_, v, i = min(options)
     return v, polys[i]
 

@@ -5,12 +5,12 @@ B. M. Trager, "Algebraic factoring and rational function integration".
 """
 
 from collections.abc import Sequence
-from itertools import count
+from itertools import count, islice
 
 from flint import fmpq_poly
 
 from hybridpoly.parametric.budget import checkpoint, times
-from hybridpoly.parametric.component import Component, Link, reduce_by
+from hybridpoly.parametric.component import Component, Link, image_at, reduce_by
 from hybridpoly.parametric.polys import (
     Fraction,
     Poly,
@@ -102,10 +102,17 @@ def canonical(component: Component, numerator: Poly, denominator: Poly) -> Fract
     return cancel(numerator, denominator)
 
 
+def tidy(component: Component, f: Poly, v: int) -> Poly:
+    """A smaller multiple of the trimmed f, whose initial has no new zeros on the component."""
+    if component.dimension == 0:
+        return monic_multiple(component, f, v)
+    monic = [link for link in component.chain if link.initial.is_constant()]
+    return primitive_part(reduce_by([f], monic, component.ring.one)[0][0], v)
+
+
 def quotient(component: Component, f: Poly, g: Poly, v: int) -> Poly:
     """f / g for a divisor g of f in v, up to a factor that is free of v."""
-    exact = pseudo_divide(f, monic_multiple(component, g, v), v)[1]
-    return primitive_part(reduce(component, [exact])[0][0], v)
+    return tidy(component, pseudo_divide(f, tidy(component, g, v), v)[1], v)
 
 
 def squarefree_part(component: Component, f: Poly, v: int) -> Poly:
@@ -136,6 +143,12 @@ def factor(component: Component, f: Poly, v: int) -> list[Poly]:
 
 def _factor_by_norm(component: Component, f: Poly, v: int, algebraic: list[int]) -> list[Poly]:
     ring = component.ring
+    parts = coefficients(f, v)
+    for sample in islice(component.samples(), 2 * len(parts)):
+        if [(g.degree(), k) for g, k in image_at(parts, *sample).factor()[1]] == [
+            (len(parts) - 1, 1)
+        ]:
+            return [f]
     gens = ring.context.gens()
 
     def shifted(g: Poly, shift: Poly) -> Poly:

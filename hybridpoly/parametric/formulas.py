@@ -81,7 +81,8 @@ def _lowest_terms(component: Component, numerator: Poly, denominator: Poly) -> F
     if not common.is_constant():
         (p, q), (r, s) = (field.canonical(numbers, f, common) for f in ratio)
         ratio = cancel(times(p, s), times(q, r))
-    return min(ratio, _with_rational_lead(numbers, ratio), key=lambda option: length(*option))
+    monic = _with_rational_lead(numbers, ratio)
+    return monic if length(*monic) <= 1.5 * length(*ratio) else ratio
 
 
 def _with_rational_lead(numbers: Component, ratio: Fraction) -> Fraction:

@@ -4,13 +4,13 @@ An elimination is valid wherever what it assumed is nonzero. Most zeros of those
 accidents of the pivots, so a case is split off only where several eliminations all fail.
 """
 
-from dataclasses import dataclass
-
 from hybridpoly.parametric import field
 from hybridpoly.parametric.budget import times
 from hybridpoly.parametric.component import Component, Link, reduce_by
-from hybridpoly.parametric.engine import Answer, Site, with_poles
-from hybridpoly.parametric.loci import Locus, Zeros
+from hybridpoly.parametric.engine import Answer, Site, live_components, with_poles
+from hybridpoly.parametric.decompose import lies_in
+from hybridpoly.parametric.reading import Problem
+from hybridpoly.parametric.loci import Locus, Zeros, is_excluded
 from hybridpoly.parametric.polys import Matrix, Poly, degree, leading, length
 from hybridpoly.parametric.rows import RowOperations
 from hybridpoly.parametric.univariate import monic
@@ -64,8 +64,8 @@ def _eliminate(
                 operations.assumed.append(leading(common, x))
                 if degree(common, x) < degree(diagonal[i], x):
                     rest = field.quotient(component, diagonal[i], common, x)
-                    diagonal[i] = field.monic_multiple(component, common, x)
-                    diagonal[j] = field.monic_multiple(component, times(diagonal[j], rest), x)
+                    diagonal[i] = field.tidy(component, common, x)
+                    diagonal[j] = field.tidy(component, times(diagonal[j], rest), x)
                     operations.assumed += [leading(diagonal[k], x) for k in (i, j)]
     return diagonal, operations.assumed
 
@@ -92,10 +92,9 @@ class _AllFail:
         return component.ring.product_of_factors(self._valid(component) or [])
 
 
-def invariant_factors(
+def _invariant_factors(
     component: Component, x: int, matrix: Matrix
 ) -> tuple[list[Poly], list[Locus]]:
-    """The invariant factors at the generic point, and the loci where they may not specialize."""
     invariants, assumed = _eliminate(component, x, matrix, 0)
     if component.dimension == 0 and not component.ring.may_hide_relations:
         return invariants, []
@@ -105,15 +104,22 @@ def invariant_factors(
     return invariants, [_AllFail(component, x, matrix, factors)]
 
 
-@dataclass
 class InvariantsTask:
     """The monic invariant factors, units included."""
 
-    matrix: Matrix
-    x: int
+    def __init__(self, matrix: Matrix, problem: Problem) -> None:
+        self.matrix, self.x = matrix, problem.x
+        self._top = live_components(problem.start, problem.domain)[0]
+        self._generic = _invariant_factors(self._top, self.x, matrix)
+
+    def invariants(self, component: Component) -> tuple[list[Poly], list[Locus]]:
+        """The invariant factors at the generic point, and where they may not specialize."""
+        invariants, fails_on = self._generic
+        if lies_in(component, self._top) and not is_excluded(component, fails_on):
+            return [component.substitute([f])[0] for f in invariants], list(fails_on)
+        return _invariant_factors(component, self.x, self.matrix)
 
     def __call__(self, site: Site) -> Answer:
-        component = site.component
-        invariants, fails_on = invariant_factors(component, self.x, self.matrix)
-        value = tuple(monic(component, f, self.x) for f in invariants)
-        return with_poles(component, value, fails_on)
+        invariants, fails_on = self.invariants(site.component)
+        value = tuple(monic(site.component, f, self.x) for f in invariants)
+        return with_poles(site.component, value, fails_on)

@@ -74,9 +74,21 @@ def _name(name: str) -> str:
     return name if len(name) == 1 else latex_text(name)
 
 
+def _answers(regimes: Sequence[Regime], latex: bool) -> list[list[str]]:
+    """The lines of each answer. Regimes without a solution are told apart by their ranks."""
+    answers = [regime._lines(latex) for regime in regimes]
+    unsolvable = [r for r in regimes if isinstance(r, SolutionRegime) and not r.consistent]
+    for regime in unsolvable if len(unsolvable) > 1 else ():
+        answers[regimes.index(regime)][0] += (latex_text if latex else str)(
+            f" (rank {regime.rank})"
+        )
+    return answers
+
+
 def table_text(regimes: Sequence[Regime]) -> str:
     """Conditions on the left and answers on the right, or below where a condition is long."""
-    rows = [(condition_text(r.condition) + ":", "\n".join(r._lines(False))) for r in regimes]
+    answers = ("\n".join(lines) for lines in _answers(regimes, latex=False))
+    rows = [(condition_text(r.condition) + ":", answer) for r, answer in zip(regimes, answers)]
     if len(rows) == 1 and regimes[0].condition is sympy.true:
         return rows[0][1]
     width = max(len(condition) for condition, _ in rows) + 2
@@ -88,8 +100,8 @@ def table_text(regimes: Sequence[Regime]) -> str:
 def table_latex(regimes: Sequence[Regime]) -> str:
     """The same table for Jupyter."""
     rows = []
-    for regime in regimes:
-        answer = r" \\ & ".join(regime._lines(True))
+    for regime, lines in zip(regimes, _answers(regimes, latex=True)):
+        answer = r" \\ & ".join(lines)
         rows.append(f"{condition_text(regime.condition, latex=True)} & {answer}")
     body = r" \\ \hline ".join(rows)
     return rf"$\displaystyle \begin{{array}}{{l|l}} {body} \end{{array}}$"

@@ -4,8 +4,6 @@ The triangular Smith form also gives the similarity. With U (x I - A)^T R = S T,
 generate the cyclic summands of K^n as a K[x]-module, and P is made of their Krylov sequences.
 """
 
-from dataclasses import dataclass
-
 from flint import fmpz_mat
 
 from hybridpoly.parametric import field
@@ -14,7 +12,7 @@ from hybridpoly.parametric.component import Component
 from hybridpoly.parametric.engine import Answer, Site, with_poles
 from hybridpoly.parametric.formulas import simplify
 from hybridpoly.parametric.hermite import triangular_smith
-from hybridpoly.parametric.invariants import invariant_factors
+from hybridpoly.parametric.invariants import InvariantsTask
 from hybridpoly.parametric.loci import Locus, Zeros
 from hybridpoly.parametric.minors import determinant
 from hybridpoly.parametric.polys import (
@@ -91,16 +89,12 @@ class FrobeniusTransformTask:
         return with_poles(component, (invariants, p), singular)
 
 
-@dataclass
-class JordanTask:
+class JordanTask(InvariantsTask):
     """Pairs of a square-free polynomial and the sizes of the blocks at each of its roots."""
-
-    characteristic: Matrix
-    x: int
 
     def __call__(self, site: Site) -> Answer:
         component, x = site.component, self.x
-        invariants, fails_on = invariant_factors(component, x, self.characteristic)
+        invariants, fails_on = self.invariants(component)
         blocks: list[tuple[Poly, tuple[int, ...]]] = []
         for f in reversed(invariants):
             parts, changes = squarefree_parts(component, f, x)
@@ -120,6 +114,6 @@ def _refine(
     refined = []
     for size, part in parts.items():
         if degree(f, x) > 0 and degree(common := component.gcd(f, part, x), x) > 0:
-            refined.append((field.monic_multiple(component, common, x), (*sizes, size)))
+            refined.append((field.tidy(component, common, x), (*sizes, size)))
             f = field.quotient(component, f, common, x)
     return [*refined, (f, sizes)] if degree(f, x) > 0 else refined

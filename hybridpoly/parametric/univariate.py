@@ -26,7 +26,7 @@ def divided(component: Component, f: Poly, denominator: Poly, x: int) -> Coeffic
 def monic(component: Component, f: Poly, x: int) -> Coefficients:
     """The coefficients of the monic multiple of f, which is trimmed."""
     if f and component.dimension == 0:
-        f = field.monic_multiple(component, f, x)
+        f = field.tidy(component, f, x)
     return divided(component, f, leading(f, x), x)
 
 
@@ -41,7 +41,7 @@ def squarefree_parts(component: Component, f: Poly, x: int) -> tuple[dict[int, P
         if degree(repeated, x) == 0:
             radicals.append(f)
             break
-        repeated = field.monic_multiple(component, repeated, x)
+        repeated = field.tidy(component, repeated, x)
         radicals.append(field.quotient(component, f, repeated, x))
         f = repeated
     parts = {}

@@ -4,9 +4,11 @@ from collections.abc import Sequence
 from functools import cmp_to_key
 
 import sympy
-from sympy import Add, Expr, ImmutableMatrix, Integer, Mul
+from flint import fmpq
+from sympy import Add, Expr, ImmutableMatrix, Mul, Rational
 from sympy.logic.boolalg import Boolean
 
+from hybridpoly.core.scalars import to_sympy
 from hybridpoly.parametric.budget import checkpoint
 from hybridpoly.parametric.component import Component
 from hybridpoly.parametric.conditions import Conjunction
@@ -34,7 +36,7 @@ class Writer:
         self._monomials: dict[tuple[int, ...], Expr] = {}
         # With nothing but symbols, no terms or factors can combine.
         self._is_plain = all(symbol.is_Symbol for symbol in ring.symbols)
-        self._polys: dict[Key, Expr] = {}
+        self._polys: dict[tuple[Key, int], Expr] = {}
 
     def _monomial(self, exponents: tuple[int, ...]) -> Expr:
         if exponents not in self._monomials:
@@ -47,20 +49,20 @@ class Writer:
             self._monomials[exponents] = Mul(*powers)
         return self._monomials[exponents]
 
-    def poly(self, f: Poly) -> Expr:
-        """The expanded polynomial."""
+    def poly(self, f: Poly, divisor: int = 1) -> Expr:
+        """The expanded polynomial, divided by a positive integer."""
         if f.is_constant():
-            return Integer(int(f.leading_coefficient()))
-        if (key := Key(f)) not in self._polys:
+            return Rational(int(f.leading_coefficient()), divisor)
+        if (key := (Key(f), divisor)) not in self._polys:
             checkpoint()
             theta = self.ring.theta
             terms = []
             for exponents, c in f.terms():
-                monomial = self._monomial(exponents)
+                number, monomial = to_sympy(fmpq(c, divisor)), self._monomial(exponents)
                 if theta is None or not exponents[theta]:
-                    terms.append(_scaled(int(c), monomial))
+                    terms.append(_scaled(number, monomial))
                 else:
-                    number = int(c) * self._theta_power(int(exponents[theta]))
+                    number *= self._theta_power(int(exponents[theta]))
                     terms += [part * monomial for part in Add.make_args(number)]
             self._polys[key] = _unchecked(Add, terms) if self._is_plain else Add(*terms)
         return self._polys[key]
@@ -74,28 +76,25 @@ class Writer:
         shift = self.ring.context.gen(theta) ** (exponent - len(powers))
         return self.poly(-rest * shift) / self.poly(top)
 
-    def _factors(self, f: Poly) -> list[tuple[Expr, int]]:
-        """f as a product of powers: its factors, if that is no longer."""
-        pieces = [(f, 1)]
+    def _pieces(self, f: Poly) -> list[tuple[Poly, int]]:
+        """f as a product of powers: its content and factors, if that is no longer."""
         if 1 < len(f) <= FACTORED_TERMS and self.ring.theta not in variables(f):
             factors = self.ring.factor(f)
             if length(*(g for g, _ in factors)) <= length(f) + 2 * len(factors):
                 content = f.content() if f.leading_coefficient() > 0 else -f.content()
-                pieces = [(self.ring.one * content, 1), *factors]
-        written = []
-        for g, k in pieces:
-            expr = self.poly(g)
-            if self.ring.theta is not None:
-                number, expr = expr.primitive()
-                written.append((number, int(k)))
-            written.append((expr, int(k)))
-        return written
+                return [(self.ring.one * content, 1), *factors]
+        return [(f, 1)]
+
+    def _factors(self, f: Poly) -> list[tuple[Expr, int]]:
+        if self.ring.theta in variables(f):
+            return [(part, 1) for part in self.poly(f).primitive()]
+        return [(self.poly(g), k) for g, k in self._pieces(f)]
 
     def fraction(self, ratio: Fraction) -> Expr:
         """The ratio, factored where that is short."""
         numerator, denominator = ratio
-        if denominator.is_constant() and numerator.total_degree() < 2:
-            return self.poly(numerator) / self.poly(denominator)
+        if denominator.is_constant() and sum(k for _, k in self._pieces(numerator)) <= 2:
+            return self.poly(numerator, int(denominator.leading_coefficient()))
         if self._is_plain and min(map(len, ratio)) > FACTORED_TERMS:
             below = sympy.Pow(self.poly(denominator), -1, evaluate=False)
             return _unchecked(Mul, [self.poly(numerator), below])
@@ -105,7 +104,8 @@ class Writer:
     def polynomial(self, coefficients: Sequence[Fraction]) -> Expr:
         """The polynomial in the ring's indeterminate with these coefficients."""
         x = self.ring.symbols[-1]
-        return Add(*(self.fraction(c) * x**k for k, c in enumerate(coefficients)))
+        terms = [(self.fraction(c), x**k) for k, c in enumerate(coefficients)]
+        return Add(*(_unchecked(Mul, [c, p]) if c.is_Add and p != 1 else c * p for c, p in terms))
 
     def columns(self, columns: Sequence[Sequence[Fraction]], height: int) -> ImmutableMatrix:
         """The matrix with these columns of fractions."""
@@ -161,14 +161,14 @@ def _unchecked(operation: type[Add | Mul], parts: list[Expr]) -> Expr:
     return operation._from_args(ordered, is_commutative=True)
 
 
-def _scaled(c: int, monomial: Expr) -> Expr:
+def _scaled(c: Rational, monomial: Expr) -> Expr:
     """c times the monomial. This skips SymPy's simplification of products, which is slow."""
-    if c == 1:
+    if c is sympy.S.One:
         return monomial
     factors = Mul.make_args(monomial)
     if factors[0].is_Number or monomial.is_Add:
         return c * monomial
-    return Mul._from_args((Integer(c), *factors), is_commutative=True)
+    return Mul._from_args((c, *factors), is_commutative=True)
 
 
 def _settled(condition: Boolean, values: dict[Expr, Expr]) -> Boolean:
