@@ -37,13 +37,17 @@ def singular(A: sympy.Matrix, b: sympy.Matrix) -> None:
     """The comprehensive Gröbner system of the equations."""
     unknowns = sympy.symbols(f"x1:{A.cols + 1}")
     parameters = ",".join(sorted(map(str, A.free_symbols)))
-    rows = [[*(f"({c})*{x}" for c, x in zip(row, unknowns)), f"({-r})"] for row, r in zip(A.tolist(), b)]
+    rows = [
+        [*(f"({c})*{x}" for c, x in zip(row, unknowns)), f"({-r})"] for row, r in zip(A.tolist(), b)
+    ]
     equations = ",".join("+".join(row) for row in rows).replace("**", "^")
     script = (
         f'LIB "grobcov.lib"; ring R = (0,{parameters}),({",".join(map(str, unknowns))}),dp;'
         f"ideal F = {equations}; def G = cgsdr(F); size(G); quit;"
     )
-    done = subprocess.run(["Singular", "-q"], input=script, text=True, capture_output=True, check=True)
+    done = subprocess.run(
+        ["Singular", "-q"], input=script, text=True, capture_output=True, check=True
+    )
     if not done.stdout.split()[-1].isdigit() or "?" in done.stdout:
         raise RuntimeError(done.stdout)
 
@@ -59,7 +63,9 @@ def main() -> None:
         if shutil.which("Singular"):
             other = measure(partial(singular, A, b))
         memory = f"{mine.megabytes:.0f} MB"
-        rows.append([n, parameters, degree, mine.note, mine, memory, peer, ratio(mine, peer), target, other])
+        rows.append(
+            [n, parameters, degree, mine.note, mine, memory, peer, ratio(mine, peer), target, other]
+        )
     header = "n|parameters|degree|regimes|`hp.solve`|memory|`linsolve`|ratio|target|`cgsdr`"
     print_table(header.split("|"), rows)
 

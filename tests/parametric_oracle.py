@@ -11,7 +11,9 @@ import flint
 import sympy
 from flint import nmod, nmod_mat, nmod_poly
 
-PRIMES = list(itertools.islice((n for n in itertools.count(2**61) if flint.fmpz(n).is_prime()), 400))
+PRIMES = list(
+    itertools.islice((n for n in itertools.count(2**61) if flint.fmpz(n).is_prime()), 400)
+)
 
 
 class Point:
@@ -102,7 +104,9 @@ def regimes_at_points(cases, parameters, seed=0, allowed=lambda point: True):
     """Pairs (point, its regime), with points on every regime. Checks that the regimes partition."""
     rng = random.Random(seed)
     grid = list(itertools.product([-2, -1, 0, 1, 2], repeat=len(parameters)))
-    points = [Point(PRIMES[0], dict(zip(parameters, v))) for v in rng.sample(grid, min(len(grid), 60))]
+    points = [
+        Point(PRIMES[0], dict(zip(parameters, v))) for v in rng.sample(grid, min(len(grid), 60))
+    ]
     for regime in cases:
         for conjunction in _alternatives(regime.condition):
             for _ in range(4):
@@ -161,7 +165,9 @@ def times(A, B, point):
 def determinant(M, point):
     if not M:
         return nmod_poly([1], point.prime)
-    cofactors = (determinant([row[:j] + row[j + 1 :] for row in M[1:]], point) for j in range(len(M)))
+    cofactors = (
+        determinant([row[:j] + row[j + 1 :] for row in M[1:]], point) for j in range(len(M))
+    )
     return sum(((-1) ** j * f * c for j, (f, c) in enumerate(zip(M[0], cofactors))))
 
 
@@ -190,7 +196,8 @@ def is_hermite(H):
     if None in pivots[:rank] or pivots[:rank] != sorted(set(pivots[:rank])):
         return False
     return all(
-        H[i][j].leading_coefficient() == 1 and all(row[j].degree() < H[i][j].degree() for row in H[:i])
+        H[i][j].leading_coefficient() == 1
+        and all(row[j].degree() < H[i][j].degree() for row in H[:i])
         for i, j in enumerate(pivots[:rank])
     )
 
@@ -241,7 +248,9 @@ def check_frobenius(cases, A, parameters):
 
 
 def is_squarefree(polys, point):
-    whole = determinant([[f * (i == j) for j in range(len(polys))] for i, f in enumerate(polys)], point)
+    whole = determinant(
+        [[f * (i == j) for j in range(len(polys))] for i, f in enumerate(polys)], point
+    )
     return whole.gcd(whole.derivative()).degree() == 0
 
 

@@ -178,7 +178,8 @@ def triangular_smith_form(
 
     H is a Hermite form in which each diagonal entry divides all the entries below it and to its
     right. R is the identity or a permutation if one of those tried serves, and otherwise a seeded
-    random integer matrix. The keywords are those of `hp.solve`.
+    random integer matrix. If the columns of A are dependent, no constant R may exist; R is then
+    unimodular in x. The keywords are those of `hp.solve`.
 
     Examples
     --------
@@ -197,10 +198,8 @@ def triangular_smith_form(
 
     def regime(write: Writer, condition: Boolean, value: Any) -> TriangularSmithRegime:
         h, u, r = value
-        preconditioner = ImmutableMatrix(n, n, [c for row in r for c in row])
-        return TriangularSmithRegime(
-            condition, write.table(h, n), write.table(u, len(u)), preconditioner
-        )
+        tables = write.table(h, n), write.table(u, len(u)), write.table(r, n)
+        return TriangularSmithRegime(condition, *tables)
 
     return Plan(how, lambda: analysis.run(task, regime, how))
 

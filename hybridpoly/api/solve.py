@@ -22,9 +22,10 @@ from hybridpoly.parametric.linear import Solution, SolveTask
 from hybridpoly.parametric.minors import Minors
 from hybridpoly.parametric.regimes import Regime, SolutionRegime
 from hybridpoly.parametric.smith_solver import solve_by_smith
+from hybridpoly.parametric.vectorized import CaseValues
 from hybridpoly.parametric.writing import Writer
 
-__all__ = ["Cases", "Regime", "SolutionRegime", "solve"]
+__all__ = ["CaseValues", "Cases", "Regime", "SolutionRegime", "solve"]
 
 SOLVE = Task("solve", exact=("elimination", "smith"), numeric=("svd",))
 

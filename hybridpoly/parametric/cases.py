@@ -3,7 +3,7 @@
 import dataclasses
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, TypeVar, overload
+from typing import Any, TypeVar, overload
 
 import sympy
 from sympy import Expr
@@ -12,9 +12,7 @@ from hybridpoly.core.errors import InputError
 from hybridpoly.core.how import How
 from hybridpoly.parametric.evaluation import decide, evaluate, read_values
 from hybridpoly.parametric.regimes import Regime, table_latex, table_text
-
-if TYPE_CHECKING:
-    from hybridpoly.parametric.vectorized import CaseValues
+from hybridpoly.parametric.vectorized import CaseValues, Vectorized
 
 AnyRegime = TypeVar("AnyRegime", bound=Regime, covariant=True)
 
@@ -102,14 +100,12 @@ class Cases(Sequence[AnyRegime]):
             raise InputError(f"{what!r} is neither an unknown nor one of the fields {known}")
         return sympy.Piecewise(*zip(values, (regime.condition for regime in self)), evaluate=False)
 
-    def lambdify(self, args: Sequence[Expr] | None = None) -> "Callable[..., CaseValues]":
+    def lambdify(self, args: Sequence[Expr] | None = None) -> Callable[..., CaseValues]:
         """A function of NumPy arrays, one for each of `args`, that picks each point's regime.
 
         `args` defaults to `parameters`, followed by `variable` if there is one. The function
         returns a `CaseValues`.
         """
-        from hybridpoly.parametric.vectorized import Vectorized
-
         default = [*self.parameters, *([] if self.variable is None else [self.variable])]
         return Vectorized(self.regimes, default if args is None else args)
 

@@ -28,7 +28,7 @@ class HermiteRegime(Regime):
 
 @dataclass(frozen=True, repr=False)
 class TriangularSmithRegime(Regime):
-    """A triangular Smith form `H`, a unimodular `U` and an integer `R` with U A R = H.
+    """A triangular Smith form `H`, and unimodular `U` and `R` with U A R = H.
 
     Examples
     --------

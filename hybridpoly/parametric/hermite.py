@@ -7,10 +7,10 @@ of L. Rafiee Sevyeri, "Hybrid symbolic-numeric computing in linear and polynomia
 """
 
 import random
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import count, permutations
-from typing import TypeAlias
+from itertools import count, islice, permutations
+from typing import NamedTuple, TypeAlias
 
 from hybridpoly.exact.fields import PrimeField
 from hybridpoly.exact.hermite import hermite
@@ -20,7 +20,7 @@ from hybridpoly.parametric.component import Component
 from hybridpoly.parametric.engine import Answer, Site, with_poles
 from hybridpoly.parametric.formulas import simplify
 from hybridpoly.parametric.loci import Locus, Zeros
-from hybridpoly.parametric.minors import determinant
+from hybridpoly.parametric.minors import Minors, determinant
 from hybridpoly.parametric.polys import (
     Fraction,
     Matrix,
@@ -39,6 +39,7 @@ Integers: TypeAlias = tuple[tuple[int, ...], ...]
 Table: TypeAlias = tuple[tuple[Coefficients, ...], ...]
 
 ALL_PERMUTATIONS_UP_TO = 4
+TRIES = 40
 
 
 @dataclass
@@ -133,21 +134,55 @@ def _looks_nice(component: Component, x: int, matrix: Matrix, width: int) -> boo
     )
 
 
-def triangular_smith(
-    component: Component, x: int, matrix: Matrix, width: int
-) -> tuple[Reduction, Integers, list[list[Fraction]]]:
-    """The reduction of A R to triangular Smith form, R, and the factor T of `right_factor`."""
-    zero = component.ring.zero
-    for attempt, r in enumerate(_preconditioners(width)):
+class TriangularSmith(NamedTuple):
+    """The reduction of A R, R, the factor T of `right_factor`, and where U or R is singular."""
+
+    reduction: Reduction
+    r: Matrix
+    factor: list[list[Fraction]]
+    singular: list[Locus]
+
+
+def triangular_smith(component: Component, x: int, matrix: Matrix, width: int) -> TriangularSmith:
+    """The triangular Smith form of the first `width` columns, with the others carried along."""
+    ring = component.ring
+    rank = len(Minors(ring, matrix, width).sample_pivots(component, width)[0])
+    basis = [[ring.one * int(i == j) for j in range(width)] for i in range(width)]
+    constants = _preconditioners(width)
+    if rank == width:
+        return next(_nice_forms(component, x, matrix, basis, constants))
+    if form := next(_nice_forms(component, x, matrix, basis, islice(constants, TRIES)), None):
+        return form
+    # With dependent columns, as in [x, x + 1], a constant R may not exist. A unimodular one first
+    # gathers the column space into as many columns as the rank.
+    transposed = [[row[j] for row in matrix] + basis[j] for j in range(width)]
+    gathered = reduce_rows(component, x, transposed, len(matrix))
+    basis = [row[len(matrix) :] for row in gathered.rows]
+    constants = _preconditioners(len(gathered.pivots))
+    form = next(_nice_forms(component, x, matrix, basis, constants))
+    scale = determinant([[f.subs({x: 0}) for f in column] for column in basis], ring.one)
+    return form._replace(singular=[*form.singular, *map(Zeros, ring.factors(scale))])
+
+
+def _nice_forms(
+    component: Component, x: int, matrix: Matrix, basis: Matrix, constants: Iterable[Integers]
+) -> Iterator[TriangularSmith]:
+    """The forms whose R is the columns `basis`, the first of them mixed by one of `constants`."""
+    zero, width = component.ring.zero, len(basis)
+    for attempt, mixer in enumerate(constants):
         checkpoint()
-        columns = [[zero + c for c in column] for column in zip(*r)]
+        columns = [
+            [sum((c * f for c, f in zip(weights, row) if c), zero) for row in zip(*basis)]
+            for weights in zip(*mixer)
+        ]
+        columns += basis[len(mixer) :]
         mixed = [[dot(row, column, zero) for column in columns] + row[width:] for row in matrix]
         # An unlucky sample point could reject every R, so it does not always get a say.
         if attempt % 64 == 63 or _looks_nice(component, x, mixed, width):
             reduction = reduce_rows(component, x, mixed, width)
             if (factor := reduction.right_factor()) is not None:
-                break
-    return reduction, r, factor or []
+                r = list(map(list, zip(*columns)))
+                yield TriangularSmith(reduction, r, factor, reduction.singular())
 
 
 def with_identity(entries: Sequence[Sequence[Fraction]], one: Poly) -> Matrix:
@@ -177,8 +212,10 @@ class TriangularSmithTask(HermiteTask):
     """(H, U, R)."""
 
     def __call__(self, site: Site) -> Answer:
-        reduction, r, _ = triangular_smith(site.component, self.x, self.matrix, self.width)
-        return with_poles(site.component, (*self._tables(reduction), r), reduction.singular())
+        component, one = site.component, site.component.ring.one
+        reduction, r, _, singular = triangular_smith(component, self.x, self.matrix, self.width)
+        right = tuple(tuple(divided(component, f, one, self.x) for f in row) for row in r)
+        return with_poles(component, (*self._tables(reduction), right), singular)
 
 
 class SmithTransformsTask(HermiteTask):
@@ -186,10 +223,10 @@ class SmithTransformsTask(HermiteTask):
 
     def __call__(self, site: Site) -> Answer:
         component, x, ring = site.component, self.x, site.component.ring
-        reduction, r, factor = triangular_smith(component, x, self.matrix, self.width)
+        reduction, r, factor, singular = triangular_smith(component, x, self.matrix, self.width)
         right = []
-        for integers in r:  # a row v of V solves v T = the row of R
-            row, scale = [ring.one * c for c in integers], ring.one
+        for row in r:  # a row v of V solves v T = the row of R
+            scale = ring.one
             for i, fractions in enumerate(factor):
                 if row[i]:
                     above, denominator = over_common_denominator(fractions, ring.one)
@@ -199,4 +236,4 @@ class SmithTransformsTask(HermiteTask):
             right.append(tuple(divided(component, f, scale, x) for f in row))
         invariants = tuple(monic(component, reduction.rows[i][i], x) for i in reduction.pivots)
         value = invariants, reduction.table(slice(self.width, None)), tuple(right)
-        return with_poles(component, value, reduction.singular())
+        return with_poles(component, value, singular)

@@ -7,11 +7,11 @@ accidents of the pivots, so a case is split off only where several eliminations 
 from hybridpoly.parametric import field
 from hybridpoly.parametric.budget import times
 from hybridpoly.parametric.component import Component, Link, reduce_by
-from hybridpoly.parametric.engine import Answer, Site, live_components, with_poles
 from hybridpoly.parametric.decompose import lies_in
-from hybridpoly.parametric.reading import Problem
+from hybridpoly.parametric.engine import Answer, Site, live_components, with_poles
 from hybridpoly.parametric.loci import Locus, Zeros, is_excluded
 from hybridpoly.parametric.polys import Matrix, Poly, degree, leading, length
+from hybridpoly.parametric.reading import Problem
 from hybridpoly.parametric.rows import RowOperations
 from hybridpoly.parametric.univariate import monic
 

@@ -65,8 +65,9 @@ class FrobeniusTransformTask:
     def __call__(self, site: Site) -> Answer:
         component, x, n = site.component, self.x, len(self.numerators)
         ring = component.ring
-        reduction, r, factor = triangular_smith(component, x, self.characteristic, n)
-        inverse = fmpz_mat(r).inv().numer_denom()[0].transpose().tolist() if n else []
+        reduction, r, factor, _ = triangular_smith(component, x, self.characteristic, n)
+        integers = fmpz_mat(n, n, [f.leading_coefficient() for row in r for f in row])
+        inverse = integers.inv().numer_denom()[0].transpose().tolist()
         columns: list[tuple[Row, Poly]] = []
         for i, fractions in enumerate(factor):
             if size := degree(reduction.rows[i][i], x):

@@ -12,7 +12,7 @@ from hybridpoly.parametric.budget import times
 from hybridpoly.parametric.component import Component
 from hybridpoly.parametric.engine import Answer, Branch, Piece, Site, Task, split, with_poles
 from hybridpoly.parametric.formulas import simplify
-from hybridpoly.parametric.hermite import Integers, Table, TriangularSmithTask, with_identity
+from hybridpoly.parametric.hermite import Table, TriangularSmithTask, with_identity
 from hybridpoly.parametric.linear import Solution, Vector, from_echelon
 from hybridpoly.parametric.loci import ClosedSet, Locus, Zeros
 from hybridpoly.parametric.minors import Minors
@@ -25,7 +25,8 @@ class TriangularTask:
     """The solutions R v of H v = c, from the rows of [H | c]."""
 
     rows: Matrix
-    r: Integers
+    r: Matrix
+    r_denominator: Poly
 
     def __call__(self, site: Site) -> Answer:
         component, n = site.component, len(self.r)
@@ -39,8 +40,10 @@ class TriangularTask:
 
         def times_r(vector: Vector) -> Vector:
             numerators, denominator = over_common_denominator(vector, ring.one)
-            sums = (sum((c * f for c, f in zip(row, numerators)), ring.zero) for row in self.r)
-            return tuple(simplify(component, f, denominator) for f in sums)
+            sums = (dot(row, numerators, ring.zero) for row in self.r)
+            return tuple(
+                simplify(component, f, times(denominator, self.r_denominator)) for f in sums
+            )
 
         top = Minors(ring, self.rows[:rank], n + 1).on(component)
         echelon = top.echelon(component, n, rank, last=tuple(range(rank, n)))
@@ -61,8 +64,13 @@ def solve_by_smith(problem: Problem, n: int, executor: Executor | None) -> list[
         h, u, r = form.value
         cleared = _cleared(tuple(left + right for left, right in zip(h, u)), ring.context.gen(x))
         system = [[*row[:n], dot(row[n:], (b[n] for b in rows), ring.zero)] for row in cleared]
+        # R is cleared as a whole, with a 1 at the end to show by what.
+        *flat, scale = _cleared(
+            ((*sum(r, ()), (Fraction(ring.one, ring.one),)),), ring.context.gen(x)
+        )[0]
+        right = [flat[i * n : (i + 1) * n] for i in range(n)]
         branch = Branch(form.carrier & problem.start.closed, [*problem.start.excluded, *form.holes])
-        work.append((TriangularTask(system, r), branch))
+        work.append((TriangularTask(system, right, scale), branch))
     return split(work, problem.domain, executor)
 
 
