@@ -9,13 +9,14 @@ would spoil it, the precision is raised.
 
 import functools
 from collections.abc import Iterator, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import mpmath
 import numpy as np
 
 from hybridpoly.core.arithmetic import Arithmetic, Balls
-from hybridpoly.core.bases import change_matrix
+from hybridpoly.core.bases import Basis, change_matrix, convert
+from hybridpoly.core.bases.nodes import leja_order
 from hybridpoly.core.common_factor import CommonFactor
 from hybridpoly.core.polynomial import Polynomial
 from hybridpoly.numeric.descent import descend, highest
@@ -28,7 +29,7 @@ from hybridpoly.numeric.factor_space import (
     working_arithmetic,
 )
 from hybridpoly.numeric.gcd_refinement import Division, Fit
-from hybridpoly.numeric.linear_factors import monic, roots_with_conditions, with_roots
+from hybridpoly.numeric.linear_factors import monic, roots_with_conditions, times_roots
 from hybridpoly.numeric.projection import Size, dot, midpoints, norm, real_and_imaginary, roundoff
 from hybridpoly.numeric.subresultant import Operand, Subresultants
 
@@ -37,6 +38,9 @@ PATIENCE = 2e8
 
 # A descent in Arb's numbers is slow, so a search raises the precision only so often.
 MAX_ESCALATIONS = 3
+
+# How many of the cheapest further common roots are tried on a factor that has been found.
+EXTENSIONS = 4
 
 
 def approximate_gcd(
@@ -83,29 +87,53 @@ def trivial_factor(p: Polynomial, q: Polynomial) -> CommonFactor:
     )
 
 
+def _common_roots(
+    first: tuple[np.ndarray, np.ndarray], second: tuple[np.ndarray, np.ndarray], real: bool
+) -> list[list[complex]]:
+    """Where roots with these conditions can meet, cheapest first; a conjugate pair is one item."""
+    (a, log_a), (b, log_b) = first, second
+    log_both = np.logaddexp.outer(2 * log_a, 2 * log_b) / 2
+    costs = np.log(np.abs(a[:, None] - b)) - log_both
+    allowed = np.ones(costs.shape, dtype=bool)
+    if real:
+        allowed = (np.sign(a.imag)[:, None] == np.sign(b.imag)) & (b.imag >= 0)
+    matches, left, right = [], set(), set()
+    for i, j in np.argwhere(allowed)[np.argsort(costs[allowed], kind="stable")].tolist():
+        if i not in left and j not in right:
+            left.add(i)
+            right.add(j)
+            # The root that its data fixes less well moves the more.
+            z = a[i] + (b[j] - a[i]) * np.exp(2 * (log_a[i] - log_both[i, j]))
+            matches.append([z, z.conjugate()] if real and z.imag else [z])
+    return matches
+
+
+class _Found(NamedTuple):
+    result: CommonFactor
+    division: Division
+    fit: Fit
+
+
 class _Search:
     def __init__(self, targets: list[Target], tol: Size) -> None:
         self.targets, self.tol, self.ar = targets, tol, targets[0].ar
         self.real = all(target.p.is_real for target in targets)
         self.subresultants = Subresultants(*map(Operand.of, targets))
+        self.division = functools.lru_cache(maxsize=4)(functools.partial(Division, targets))
         self.escalations = 0
 
     def run(self) -> CommonFactor | None:
         degrees = [target.degree for target in self.targets]
         top = self.subresultants.highest_degree(self.tol, min(degrees))
         work = max(1, *degrees) ** 3 * (100 if isinstance(self.ar, Balls) else 1)
-        return highest(self.attempt, top, max(2, int(PATIENCE / work)))
+        found = highest(self.attempt, top, max(2, int(PATIENCE / work)))
+        while found and found.result.degree < top and (higher := self.extend(found, top)):
+            found = higher
+        return found.result if found else None
 
-    def attempt(self, degree: int) -> CommonFactor | None:
-        division = Division(self.targets, degree)
-        for g in self.starts(division):
-            fit, rounding = descend(division, division.fit(g), self.tol)
-            if fit.distance <= self.tol and (found := self.verified(division, fit, rounding)):
-                return found
-            blurred = fit.distance < 4 * rounding and self.tol < 16 * rounding
-            if blurred and (found := self.escalate(division, fit, rounding)):
-                return found
-        return None
+    def attempt(self, degree: int) -> _Found | None:
+        division = self.division(degree)
+        return next(filter(None, (self.refine(division, g) for g in self.starts(division))), None)
 
     def starts(self, division: Division) -> Iterator[np.ndarray]:
         u, v, _ = self.subresultants[division.degree]
@@ -115,29 +143,39 @@ class _Search:
             if len(roots) + len(common) <= division.degree:
                 roots += common
         if len(roots) == division.degree:
-            g = with_roots(
-                division.basis, self.ar.array(np.array(roots)), [1] * len(roots), self.ar
-            )
-            yield real_and_imaginary(g)[0] if self.real else g
+            yield self.times(division.basis, division.basis.one(0, self.ar), roots)
 
     @functools.cached_property
     def matched_roots(self) -> list[list[complex]]:
-        """Common roots, or conjugate pairs of them, in the order of their first-order cost."""
-        (a, log_a), (b, log_b) = map(roots_with_conditions, self.targets)
-        log_both = np.logaddexp.outer(2 * log_a, 2 * log_b) / 2
-        costs = np.log(np.abs(a[:, None] - b)) - log_both
-        allowed = np.ones(costs.shape, dtype=bool)
-        if self.real:
-            allowed = (np.sign(a.imag)[:, None] == np.sign(b.imag)) & (b.imag >= 0)
-        matches, left, right = [], set(), set()
-        for i, j in np.argwhere(allowed)[np.argsort(costs[allowed], kind="stable")].tolist():
-            if i not in left and j not in right:
-                left.add(i)
-                right.add(j)
-                # The root that its data fixes less well moves the more.
-                z = a[i] + (b[j] - a[i]) * np.exp(2 * (log_a[i] - log_both[i, j]))
-                matches.append([z, z.conjugate()] if self.real and z.imag else [z])
-        return matches
+        first, second = map(roots_with_conditions, self.targets)
+        return _common_roots(first, second, self.real)
+
+    def times(self, basis: Basis, g: np.ndarray, roots: list[complex]) -> np.ndarray:
+        points = np.array(roots)[leja_order(roots)]
+        g = times_roots(basis, g, self.ar.array(points), self.ar)
+        return real_and_imaginary(g)[0] if self.real else g
+
+    def extend(self, found: _Found, top: int) -> _Found | None:
+        """A factor of higher degree, from roots that the two cofactors nearly share."""
+        _, old, fit = found
+        first, second = (
+            roots_with_conditions(target, u, division.solve(self.ar.eye(len(target.data))))
+            for target, u, division in zip(self.targets, fit.cofactors, fit.divisions)
+        )
+        for roots in _common_roots(first, second, self.real)[:EXTENSIONS]:
+            if old.degree + len(roots) <= top:
+                division = self.division(old.degree + len(roots))
+                g = convert(fit.g, old.basis, division.basis, self.ar)
+                if higher := self.refine(division, self.times(division.basis, g, roots)):
+                    return higher
+        return None
+
+    def refine(self, division: Division, g: np.ndarray) -> _Found | None:
+        fit, rounding = descend(division, division.fit(g), self.tol)
+        result = self.verified(division, fit, rounding) if fit.distance <= self.tol else None
+        if not result and fit.distance < 4 * rounding and self.tol < 16 * rounding:
+            result = self.escalate(division, fit, rounding)
+        return _Found(result, division, fit) if result else None
 
     def escalate(self, division: Division, fit: Fit, rounding: Size) -> CommonFactor | None:
         """Go on from a fit that rounding has stopped, with enough bits to see past it."""

@@ -17,6 +17,9 @@ Found = TypeVar("Found")
 
 MAX_STEPS = 60
 
+# The pace of a descent is judged over this many steps, since it comes in fits and starts.
+WINDOW = 4
+
 
 class Problem(Protocol):
     """A least-squares problem. Its fits have a `residual` and the norm of that, `distance`."""
@@ -35,14 +38,14 @@ def descend(problem: Problem, fit: Any, tol: Size) -> tuple[Any, Size]:
 
     The descent is given up once its pace shows that it will not come within tol.
     """
-    ar, damping = problem.ar, 0.01
+    ar, damping, distances = problem.ar, 0.01, [fit.distance]
     for count in range(MAX_STEPS):
         jacobian, rounding = problem.linearize(fit)
         if not fit.distance > rounding / 4:
             break
         rows, columns = jacobian.shape
         goal = np.append(fit.residual, ar.zeros(rows + columns - len(fit.residual)))
-        for _ in range(5):
+        for _ in range(8):
             brake = ar.eye(columns) * ar.scalar(damping * fit.distance)
             trial = problem.moved(fit, LeastSquares(np.vstack([jacobian, brake])).solve(goal))
             if trial.distance < 1.001 * fit.distance or fit.distance < 4 * rounding:
@@ -50,9 +53,12 @@ def descend(problem: Problem, fit: Any, tol: Size) -> tuple[Any, Size]:
             damping *= 10
         if not trial.distance < fit.distance:
             break
-        gain, fit, damping = trial.distance / fit.distance, trial, damping / 5
-        hopeless = count > 2 and fit.distance * gain ** (MAX_STEPS - count) > tol
-        if hopeless or gain > (0.999 if fit.distance > tol else 0.99):
+        fit, damping = trial, damping / 5
+        distances.append(fit.distance)
+        if fit.distance <= tol and fit.distance > 0.99 * distances[-2]:
+            break
+        pace = fit.distance / distances[-1 - WINDOW] if count + 1 >= WINDOW else 0
+        if fit.distance * pace ** ((MAX_STEPS - count) / WINDOW) > tol:
             break
     return fit, rounding
 

@@ -63,12 +63,19 @@ def starting_roots(target: Target, coeffs: np.ndarray) -> np.ndarray:
     return approximate_roots(p)
 
 
-def roots_with_conditions(target: Target) -> tuple[np.ndarray, np.ndarray]:
-    """The roots of the target, and the logarithm of how far a unit change in `data` moves each."""
-    ar, basis = target.ar, target.basis
-    roots = starting_roots(target, target.reduced(target.coeffs, target.degree))
-    values = basis.values(ar.array(roots), len(target.data) - 1, ar)
-    slopes = dot(values, basis.derivative(target.coeffs, ar))
-    inverse = np.abs(midpoints(slopes / row_norms(values * target.weights))).astype(float)
+def roots_with_conditions(
+    target: Target, factor: np.ndarray | None = None, noise: np.ndarray | None = None
+) -> tuple[np.ndarray, np.ndarray]:
+    """Roots, and the logarithm of how far a unit change in the target's `data` moves each.
+
+    They are the target's own, or those of a factor, to which `noise` carries such a change.
+    """
+    ar, coeffs = target.ar, target.coeffs if factor is None else factor
+    basis = target.factor_basis(len(coeffs) - 1)
+    roots = starting_roots(target, target.reduced(coeffs, target.degree) if factor is None else factor)
+    values = basis.values(ar.array(roots), len(coeffs) - 1, ar)
+    slopes = dot(values, basis.derivative(coeffs, ar))
+    changes = row_norms(values * target.weights if noise is None else dot(values, noise))
+    inverse = np.abs(midpoints(slopes / changes)).astype(float)
     # Where the basis overflows, far from the data, the roots are the least well fixed.
     return roots, -np.log(np.maximum(np.nan_to_num(inverse), 1e-300))
