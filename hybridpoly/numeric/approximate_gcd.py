@@ -29,7 +29,7 @@ from hybridpoly.numeric.factor_space import (
     working_arithmetic,
 )
 from hybridpoly.numeric.gcd_refinement import Division, Fit
-from hybridpoly.numeric.linear_factors import monic, roots_with_conditions, times_roots
+from hybridpoly.numeric.linear_factors import roots_with_conditions, split_leading, times_roots
 from hybridpoly.numeric.projection import Size, dot, midpoints, norm, real_and_imaginary, roundoff
 from hybridpoly.numeric.subresultant import Operand, Subresultants
 
@@ -78,10 +78,8 @@ def trivial_factor(p: Polynomial, q: Polynomial) -> CommonFactor:
     if p.is_zero and q.is_zero:
         return CommonFactor(p, -1, (p, q), (p, q), 0.0, 1.0)
     other = (q if p.is_zero else p).trim()
-    gcd = monic(other)
-    largest = np.argmax(np.abs(gcd.coeffs))
-    with other.arithmetic.active():
-        scale = constant_like(other, other.coeffs[largest] / gcd.coeffs[largest])
+    leading, gcd = split_leading(other)
+    scale = constant_like(other, leading)
     return CommonFactor(
         gcd, other.degree, (p, scale) if p.is_zero else (scale, q), (p, q), 0.0, 1.0
     )
@@ -191,10 +189,8 @@ class _Search:
     def verified(self, division: Division, fit: Fit, rounding: Size) -> CommonFactor | None:
         """The result for a fit, if its factors are still within the tolerance once rounded."""
         targets, ar = division.targets, division.ar
-        gcd = monic(stored(fit.g, division.basis, targets[0].p, ar))
-        largest = np.argmax(np.abs(fit.g).astype(float))
-        shrink = fit.g[largest] / ar.scalar(gcd.coeffs[largest])
-        u, v = (t.cofactor(c * shrink) for t, c in zip(targets, fit.cofactors))
+        leading, gcd = split_leading(stored(fit.g, division.basis, targets[0].p, ar))
+        u, v = (t.cofactor(c * ar.scalar(leading)) for t, c in zip(targets, fit.cofactors))
         products = [dot(d.matrix, c) for d, c in zip(fit.divisions, fit.cofactors)]
         distance = fit.distance
         if distance + 8 * rounding > self.tol or any(c is not None for c in division.changes):

@@ -36,6 +36,12 @@ def mean(roots: np.ndarray, group: Group) -> Any:
     return base + shift / len(members)
 
 
+def plain_root(z: Any) -> Any:
+    """A root as users read it: a Python or mpmath number, and real if it can be."""
+    z = z.item() if isinstance(z, np.generic) else z
+    return z if z.imag else z.real
+
+
 def close_pairs(a: np.ndarray, b: np.ndarray, sigma: float) -> list[tuple[float, int, int]]:
     """Every (distance, i, j) with a[i] and b[j] at most sigma apart, closest first."""
     from scipy.spatial import KDTree

@@ -23,6 +23,7 @@ from hybridpoly.core.bases import (
     RecurrenceBasis,
     change_matrix,
 )
+from hybridpoly.core.errors import InputError
 from hybridpoly.core.how import Kind
 from hybridpoly.core.polynomial import Polynomial
 from hybridpoly.core.scalars import Numbers, bits_to_digits, digits_to_bits
@@ -41,7 +42,7 @@ CLIFF = 100
 
 
 def default_tolerance(polynomials: Sequence[Polynomial], digits: int | None = None) -> Size:
-    """16 (n + 1) units in the last place of the least precise data, where n is the largest grade."""
+    """16 (n + 1) units in the last place of the least precise data, for the largest grade n."""
     precisions = [p.precision for p in polynomials if p.kind is Kind.FLOAT]
     bits = min(precisions, default=digits_to_bits(digits) if digits else 53)
     tol = mpmath.ldexp(16 * (max(p.grade for p in polynomials) + 1), 1 - bits)
@@ -128,6 +129,11 @@ class Target:
         coeffs = midpoints(ar.array(p.coeffs[:size]))
         weights = np.ones(size) if weights is None else weights[:size]
         self.weights = midpoints(ar.array(weights))
+        if ar.vanishes(self.weights).any():
+            raise InputError(
+                "weights must be positive here; give a small weight to a coefficient that should "
+                "hardly change"
+            )
         self.weights = self.weights / length(self.weights) * math.sqrt(size)
         largest = np.abs(coeffs).max() if coeffs.dtype != object else length(coeffs)
         self.scale = largest * length(coeffs / largest / self.weights)
@@ -163,8 +169,7 @@ class Target:
         """The matrix that takes a factor of degree d to its product with w, measured as `data`."""
         if not self.nodal:
             return self.measured(multiples(self.basis, w, d, self.ar))
-        lifted = dot(self.lift(len(w) - 1), w)
-        return self.measured(self.basis.multiply(lifted[:, None], self.lift(d), self.ar))
+        return self.measured(self.basis.multiply(self.operand(w)[:, None], self.lift(d), self.ar))
 
     def reduced(self, coeffs: np.ndarray, d: int) -> np.ndarray:
         """Coefficients at the target's grade, fitted by those of a factor of degree d."""
@@ -197,11 +202,13 @@ class Target:
         if drop > CLIFF * before:
             self.degree = first
 
+    def operand(self, w: np.ndarray) -> np.ndarray:
+        """A factor in the form that the target's basis multiplies."""
+        return dot(self.lift(len(w) - 1), w) if self.nodal else w
+
     def product(self, g: np.ndarray, u: np.ndarray) -> np.ndarray:
         """The product of two factors, measured as `data`."""
-        if self.nodal:
-            g, u = (dot(self.lift(len(w) - 1), w) for w in (g, u))
-        return self.measured(self.basis.multiply(g, u, self.ar))
+        return self.measured(self.basis.multiply(self.operand(g), self.operand(u), self.ar))
 
     def cofactor(self, coeffs: np.ndarray) -> Polynomial:
         """A factor as a polynomial that carries the scale of the input."""

@@ -42,15 +42,21 @@ def with_roots(
     return times_roots(basis, basis.one(0, ar), roots[factor_order(roots, powers)], ar)
 
 
-def monic(p: Polynomial) -> Polynomial:
-    """The multiple of p whose highest power of x has coefficient 1, if floats can hold that."""
+def split_leading(p: Polynomial) -> tuple[Any, Polynomial]:
+    """A constant and p over it, monic if float64 can hold that. The grade must be the degree."""
     ar = p.arithmetic
     with ar.active(), np.errstate(all="ignore"):
         coeffs = ar.array(p.coeffs)
-        leading = convert(coeffs, p.basis, Monomial(), ar)[-1]
-        if not leading or (coeffs.dtype != object and not 1e-150 < abs(leading) < 1e150):
-            return p
-        return p.with_coeffs(coeffs / leading)
+        powers = isinstance(p.basis, Monomial)
+        leading = (coeffs if powers else convert(coeffs, p.basis, Monomial(), ar))[-1:]
+        if ar.vanishes(leading)[0]:
+            return 1, p
+        coeffs = coeffs / leading
+        if coeffs.dtype != object and not 1e-200 < np.abs(coeffs).max() < 1e200:
+            return 1, p
+        if powers:
+            coeffs[-1] = ar.scalar(1)  # complex division can miss it by a rounding error
+        return ar.store(leading).tolist()[0], p.with_coeffs(ar.store(coeffs))
 
 
 def starting_roots(target: Target, coeffs: np.ndarray) -> np.ndarray:
@@ -72,7 +78,9 @@ def roots_with_conditions(
     """
     ar, coeffs = target.ar, target.coeffs if factor is None else factor
     basis = target.factor_basis(len(coeffs) - 1)
-    roots = starting_roots(target, target.reduced(coeffs, target.degree) if factor is None else factor)
+    roots = starting_roots(
+        target, target.reduced(coeffs, target.degree) if factor is None else factor
+    )
     values = basis.values(ar.array(roots), len(coeffs) - 1, ar)
     slopes = dot(values, basis.derivative(coeffs, ar))
     changes = row_norms(values * target.weights if noise is None else dot(values, noise))

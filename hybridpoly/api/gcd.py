@@ -1,0 +1,351 @@
+"""Common and repeated factors of polynomials, exact or within a tolerance."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import sympy
+
+from hybridpoly.api.clustering import (
+    check_degree_limit,
+    read_max_multiplicity,
+    root_arrays,
+    working_bits,
+)
+from hybridpoly.api.gcd_results import PolynomialGCD, ReducedFraction, SquareFreeFactorization
+from hybridpoly.core.bases import RecurrenceBasis
+from hybridpoly.core.common_factor import CommonFactor
+from hybridpoly.core.convert import as_polynomials, infer_variable, is_scalar_input
+from hybridpoly.core.decimals import read_decimals
+from hybridpoly.core.errors import InputError
+from hybridpoly.core.how import How, Kind
+from hybridpoly.core.polynomial import Polynomial
+from hybridpoly.core.polynomial_base import MAX_DEGREE
+from hybridpoly.core.scalars import DOUBLE_BITS, is_mpmath, read_integer, to_mpmath
+from hybridpoly.core.weights import read_weights
+from hybridpoly.dispatch import Plan, Task, choose, dispatched
+from hybridpoly.exact.common_factors import exact_gcd, exact_squarefree
+from hybridpoly.numeric import clustering as clusterings
+from hybridpoly.numeric import matching as matchings
+from hybridpoly.numeric.approximate_gcd import approximate_gcd, trivial_factor
+from hybridpoly.numeric.factor_space import (
+    as_floats,
+    default_tolerance,
+    plain,
+    working_arithmetic,
+)
+from hybridpoly.numeric.linear_factors import split_leading
+from hybridpoly.numeric.root_gcd import factor_from_roots, pair_roots
+from hybridpoly.numeric.squarefree import approximate_squarefree
+
+__all__ = ["cancel", "gcd", "squarefree"]
+
+GCD = Task("gcd", exact=("flint",), numeric=("subresultant", "roots"))
+CANCEL = Task("cancel", exact=("flint",), numeric=("subresultant",))
+SQUAREFREE = Task("squarefree", exact=("flint",), numeric=("structure",))
+
+# Default limits on the degree on the numeric path, whose cost is cubic.
+FLOAT_DEGREE = 2000
+MULTIPRECISION_DEGREE = 300
+
+
+def _read(
+    task: Task, given: Sequence[Any], x: Any, max_degree: int | None, **options: Any
+) -> tuple[list[Polynomial], How]:
+    """The polynomials, in the form that the chosen path takes; and the choice."""
+    limit = MAX_DEGREE if max_degree is None else read_integer(max_degree, "max_degree")
+    polynomials = as_polynomials(given, x, max_degree=max(limit, MAX_DEGREE))
+    if parameters := frozenset().union(*(p.parameters for p in polynomials)):
+        name = "squarefree" if task is SQUAREFREE else "gcd"
+        raise InputError(
+            f"the input has parameters ({', '.join(sorted(map(str, parameters)))}); give them "
+            f"values first, or use hp.parametric.{name} for every case"
+        )
+    kinds = [p.kind for p in polynomials]
+    how = choose(task, Kind.FLOAT if Kind.FLOAT in kinds else Kind.EXACT, **options)
+    if how.path == "exact" and Kind.SYMBOLIC in kinds:
+        raise InputError(
+            f"the exact {task.name} needs algebraic coefficients, not constants such as pi; pass "
+            "tol= or path='numeric'"
+        )
+    if how.path == "exact" and Kind.FLOAT in kinds:
+        polynomials = as_polynomials(given, x, exact=True, max_degree=max(limit, MAX_DEGREE))
+    if how.path == "numeric" and max_degree is None:
+        wide = working_bits(polynomials, options["digits"]) > DOUBLE_BITS
+        limit = MULTIPRECISION_DEGREE if wide else FLOAT_DEGREE
+    for p in polynomials:
+        check_degree_limit(p.degree if isinstance(p.basis, RecurrenceBasis) else p.grade, limit)
+    return polynomials, how
+
+
+def _read_tolerance(tol: Any, polynomials: list[Polynomial], digits: int | None) -> Any:
+    if tol is None:
+        return default_tolerance(polynomials, digits)
+    value = plain(tol if is_mpmath(tol) else to_mpmath(tol, DOUBLE_BITS))
+    if not 0 < value < 1:
+        raise InputError(
+            f"tol is a relative distance, so it must be above 0 and below 1, not {tol}; "
+            "path='exact' without tol= allows no change at all"
+        )
+    return value
+
+
+def _read_weights(weights: Any, polynomials: list[Polynomial], how: How) -> list[Any]:
+    if weights is None:
+        return [None] * len(polynomials)
+    if how.path == "exact":
+        raise InputError("weights= measures a distance, so it needs the numeric path; pass tol=")
+    if len(polynomials) == 1:
+        weights = [weights]
+    elif not isinstance(weights, list | tuple | np.ndarray) or len(weights) != 2:
+        raise InputError("weights must be a pair: the weights of each polynomial, or None for it")
+    read = [read_weights(w, p.grade + 1) for w, p in zip(weights, polynomials)]
+    return [None if w is None else w.array for w in read]
+
+
+def _read_choice(value: Any, name: str, known: tuple[str, ...], how: How) -> str:
+    if value is not None and how.method != "roots":
+        raise InputError(f"{name}= belongs to the method of matched roots; pass sigma= too")
+    if value is not None and (not isinstance(value, str) or value not in known):
+        raise InputError(f"{name} must be one of {', '.join(map(repr, known))}, not {value!r}")
+    return known[0] if value is None else str(value)
+
+
+@dispatched
+def gcd(
+    p: Any,
+    q: Any,
+    tol: float | None = None,
+    sigma: float | None = None,
+    *,
+    x: sympy.Symbol | None = None,
+    weights: Any = None,
+    digits: int | None = None,
+    clustering: str | None = None,
+    matching: str | None = None,
+    max_multiplicity: int | None = None,
+    path: str = "auto",
+    method: str | None = None,
+    max_degree: int | None = None,
+) -> Plan[PolynomialGCD]:
+    """The greatest common divisor of two polynomials in any bases, exact or approximate.
+
+    Exact input gets the exact GCD. Float input, or `tol`, gets the GCD of the highest degree that
+    is found for a pair within `tol` of the input; the distance is verified. With `sigma`, roots
+    that are close are matched instead. Real input gives a real GCD, in the basis of `p`.
+
+    Parameters
+    ----------
+    p, q : Polynomial, or anything that `as_polynomial` reads
+        Their degrees, nodes and bases may differ.
+    tol : float, optional
+        The limit on ``hypot(|dp| / |p|, |dq| / |q|)``, in the 2-norm of the coefficients in each
+        polynomial's own basis. The default is 16 (n + 1) units in the last place, for grade n.
+    sigma : float, optional
+        The distance up to which roots are clustered, and clusters are matched.
+    x : Symbol, optional
+        The variable.
+    weights : pair of array_like, optional
+        Positive weights for each polynomial. The norms are then those of coefficients over weights.
+    digits : int, optional
+        The working precision; by default that of the data, or more if `tol` needs it.
+    clustering : {"linkage", "distance", "divide", "symmetry"}, optional
+        With `sigma`; see `cluster_roots`, also for `max_multiplicity`.
+    matching : {"weight", "cardinality", "greedy"}, optional
+        With `sigma`: the highest degree (the default), the most pairs of clusters, or the heaviest
+        pairs first. Ties go to the closer pairs.
+    path : {"auto", "exact", "numeric"}
+    method : {"flint", "subresultant", "roots"}, optional
+        Those of exact input, of `tol` and of `sigma`.
+    max_degree : int, optional
+        The largest degree to accept. On the numeric path the default is 2,000 in float64 and 300
+        at a higher precision.
+
+    Returns
+    -------
+    PolynomialGCD
+
+    Examples
+    --------
+    >>> import hybridpoly as hp
+    >>> from sympy.abc import x
+    >>> p, q = (x - 1) * (x - 2), (x - 1.0001) * (x + 3)
+    >>> hp.gcd(p, q).degree
+    0
+    >>> result = hp.gcd(p, q, tol=1e-4)
+    >>> result.gcd.coeffs.round(4), f"{result.distance:.1e}"
+    (array([-1.0001,  1.    ]), '1.5e-05')
+    >>> hp.gcd(p, q, sigma=0.01).gcd.coeffs.round(5)
+    array([-1.00005,  1.     ])
+    """
+    if sigma is not None and method is None:
+        method = "roots"
+    options = {"path": path, "method": method, "tol": tol, "sigma": sigma, "digits": digits}
+    pair, how = _read(GCD, (p, q), x, max_degree, **options)
+    if (how.method == "roots") != (sigma is not None):
+        raise InputError("method 'roots' and sigma= go together; pass sigma= alone, or neither")
+    scales = _read_weights(weights, pair, how)
+    clustering_method = _read_choice(clustering, "clustering", clusterings.METHODS, how)
+    matching_method = _read_choice(matching, "matching", matchings.METHODS, how)
+    largest = read_max_multiplicity(max_multiplicity, clustering)
+    limit = _read_tolerance(tol, pair, digits) if how.method == "subresultant" else None
+    p, q = pair
+
+    def record(found: CommonFactor, clusters: Any = None, matches: Any = None) -> PolynomialGCD:
+        extra = {"basis": found.gcd.basis, "tol": limit, "clusters": clusters, "matches": matches}
+        return PolynomialGCD(**vars(found), **extra, how=how)
+
+    def run() -> PolynomialGCD:
+        if how.path == "exact":
+            return record(exact_gcd(p, q))
+        if sigma is None:
+            return record(approximate_gcd(p, q, limit, weights=scales, digits=digits))
+        ar = working_arithmetic(pair, 1, digits)
+        if p.is_zero or q.is_zero:
+            return record(trivial_factor(as_floats(p, ar), as_floats(q, ar)))
+        bits = working_bits(pair, digits)
+        pairing = pair_roots(
+            root_arrays(pair, bits),
+            float(sigma),
+            real=p.is_real and q.is_real,
+            clustering=clustering_method,
+            matching=matching_method,
+            max_multiplicity=largest,
+            bits=bits,
+        )
+        return record(factor_from_roots(p, q, pairing, scales, ar), *pairing[:2])
+
+    return Plan(how, run)
+
+
+def _fraction(f: Any, exact: bool) -> Sequence[Any]:
+    """The numerator and the denominator, not yet multiplied out."""
+    if isinstance(f, tuple) and len(f) == 2:
+        return f
+    if isinstance(f, sympy.Expr) and is_scalar_input(f):
+        return (read_decimals(f) if exact else f).as_numer_denom()
+    if is_scalar_input(f):
+        return f, 1
+    raise InputError(
+        "f must be a SymPy rational function or a tuple (numerator, denominator), not "
+        f"{type(f).__name__}; hp.RationalMatrix cancels in each entry of a matrix"
+    )
+
+
+@dispatched
+def cancel(
+    f: Any,
+    x: sympy.Symbol | None = None,
+    *,
+    tol: float | None = None,
+    weights: Any = None,
+    digits: int | None = None,
+    path: str = "auto",
+    method: str | None = None,
+    max_degree: int | None = None,
+) -> Plan[ReducedFraction]:
+    """Put a rational function in lowest terms, also when its coefficients are floats.
+
+    Parameters
+    ----------
+    f : SymPy expression, or tuple (numerator, denominator) of polynomials in any bases
+    x : Symbol, optional
+        The variable.
+    tol, weights, digits, path, method, max_degree
+        As for `gcd` of the numerator and the denominator.
+
+    Returns
+    -------
+    ReducedFraction
+
+    Examples
+    --------
+    >>> import hybridpoly as hp
+    >>> from sympy.abc import x
+    >>> f = hp.cancel((x**2 - 0.3 * x + 0.02) / (x**2 + 0.2 * x - 0.03))
+    >>> f.as_expr().evalf(10)
+    (x - 0.2)/(x + 0.3)
+    """
+    if x is not None and not isinstance(x, sympy.Symbol):
+        raise InputError("the second argument is the variable; pass a fraction as cancel((p, q))")
+    x = infer_variable([f], x)
+    options = {"path": path, "method": method, "tol": tol, "digits": digits}
+    parts = _fraction(f, exact=path == "exact" or method == "flint")
+    pair, how = _read(CANCEL, parts, x, max_degree, **options)
+    if pair[1].is_zero:
+        raise InputError("the denominator is zero")
+    scales = _read_weights(weights, pair, how)
+    limit = _read_tolerance(tol, pair, digits) if how.path == "numeric" else None
+
+    def run() -> ReducedFraction:
+        if how.path == "exact":
+            found = exact_gcd(*pair)
+        else:
+            found = approximate_gcd(pair[0], pair[1], limit, weights=scales, digits=digits)
+        leading, denominator = split_leading(found.cofactors[1].trim())
+        numerator = found.cofactors[0] / leading
+        return ReducedFraction(
+            numerator, denominator, found.gcd, found.distance, found.condition, limit, how
+        )
+
+    return Plan(how, run)
+
+
+@dispatched
+def squarefree(
+    p: Any,
+    x: sympy.Symbol | None = None,
+    *,
+    tol: float | None = None,
+    weights: Any = None,
+    digits: int | None = None,
+    path: str = "auto",
+    method: str | None = None,
+    max_degree: int | None = None,
+) -> Plan[SquareFreeFactorization]:
+    """The square-free factorization of a polynomial in any basis, exact or approximate.
+
+    Float input, or `tol`, gets that of the polynomial with the fewest distinct roots that is found
+    within `tol`. It is the structure that ``roots(p, tol=tol)`` reports.
+
+    Parameters
+    ----------
+    p : Polynomial, or anything that `as_polynomial` reads
+    x : Symbol, optional
+        The variable.
+    tol : float, optional
+        The limit on the relative 2-norm change in the coefficients; the default is as for `gcd`.
+    weights : array_like, optional
+        Positive weights. The norm is then that of the coefficients over the weights.
+    digits, path, max_degree
+        As for `gcd`.
+    method : {"flint", "structure"}, optional
+        Those of the exact and the numeric path.
+
+    Returns
+    -------
+    SquareFreeFactorization
+
+    Examples
+    --------
+    >>> import hybridpoly as hp
+    >>> from sympy.abc import x
+    >>> result = hp.squarefree(((x - 0.1) ** 5 * (x + 0.7) ** 3).expand())
+    >>> [(factor.coeffs.round(12), power) for factor, power in result.factors]
+    [(array([0.7, 1. ]), 3), (array([-0.1,  1. ]), 5)]
+    """
+    options = {"path": path, "method": method, "tol": tol, "digits": digits}
+    (p,), how = _read(SQUAREFREE, (p,), x, max_degree, **options)
+    if p.is_zero:
+        raise InputError("the polynomial is zero, so it has no square-free factorization")
+    (scales,) = _read_weights(weights, [p], how)
+    limit = _read_tolerance(tol, [p], digits) if how.path == "numeric" else None
+
+    def run() -> SquareFreeFactorization:
+        if how.path == "exact":
+            found = exact_squarefree(p)
+        else:
+            found = approximate_squarefree(p, limit, weights=scales, digits=digits)
+        return SquareFreeFactorization(**vars(found), tol=limit, how=how)
+
+    return Plan(how, run)
