@@ -13,7 +13,7 @@ from hybridpoly.api.clustering import (
     working_bits,
 )
 from hybridpoly.api.gcd_results import PolynomialGCD, ReducedFraction, SquareFreeFactorization
-from hybridpoly.core.bases import RecurrenceBasis
+from hybridpoly.core.bases import Bernstein, RecurrenceBasis
 from hybridpoly.core.common_factor import CommonFactor
 from hybridpoly.core.convert import as_polynomials, infer_variable, is_scalar_input
 from hybridpoly.core.decimals import read_decimals
@@ -63,6 +63,9 @@ def _read(
         )
     kinds = [p.kind for p in polynomials]
     how = choose(task, Kind.FLOAT if Kind.FLOAT in kinds else Kind.EXACT, **options)
+    if options["tol"] == 0 and options["path"] == "auto" and options["method"] is None:
+        decimals = "; floats are read as decimals" if Kind.FLOAT in kinds else ""
+        how = How("exact", task.exact[0], "tol=0 allows no change" + decimals)
     if how.path == "exact" and Kind.SYMBOLIC in kinds:
         raise InputError(
             f"the exact {task.name} needs algebraic coefficients, not constants such as pi; pass "
@@ -84,8 +87,8 @@ def _read_tolerance(tol: Any, polynomials: list[Polynomial], digits: int | None)
     value = plain(tol if is_mpmath(tol) else to_mpmath(tol, DOUBLE_BITS))
     if not 0 < value < 1:
         raise InputError(
-            f"tol is a relative distance, so it must be above 0 and below 1, not {tol}; "
-            "path='exact' without tol= allows no change at all"
+            f"tol is a relative distance, so on the numeric path it must be above 0 and below 1, "
+            f"not {tol}"
         )
     return value
 
@@ -123,6 +126,7 @@ def gcd(
     digits: int | None = None,
     clustering: str | None = None,
     matching: str | None = None,
+    mean: str | None = None,
     max_multiplicity: int | None = None,
     path: str = "auto",
     method: str | None = None,
@@ -154,6 +158,10 @@ def gcd(
     matching : {"weight", "cardinality", "greedy"}, optional
         With `sigma`: the highest degree (the default), the most pairs of clusters, or the heaviest
         pairs first. Ties go to the closer pairs.
+    mean : {"weighted", "midpoint"}, optional
+        With `sigma`, where a common root lies between its two clusters: at their mean weighted by
+        multiplicity, or halfway. The default is that of the published methods: "midpoint" for two
+        polynomials in a Bernstein basis, and otherwise "weighted".
     path : {"auto", "exact", "numeric"}
     method : {"flint", "subresultant", "roots"}, optional
         Those of exact input, of `tol` and of `sigma`.
@@ -187,6 +195,9 @@ def gcd(
     scales = _read_weights(weights, pair, how)
     clustering_method = _read_choice(clustering, "clustering", clusterings.METHODS, how)
     matching_method = _read_choice(matching, "matching", matchings.METHODS, how)
+    bernstein = all(isinstance(f.basis, Bernstein) for f in pair)
+    means = ("midpoint", "weighted") if bernstein else ("weighted", "midpoint")
+    weighted = _read_choice(mean, "mean", means, how) == "weighted"
     largest = read_max_multiplicity(max_multiplicity, clustering)
     limit = _read_tolerance(tol, pair, digits) if how.method == "subresultant" else None
     p, q = pair
@@ -211,6 +222,7 @@ def gcd(
             clustering=clustering_method,
             matching=matching_method,
             max_multiplicity=largest,
+            weighted=weighted,
             bits=bits,
         )
         return record(factor_from_roots(p, q, pairing, scales, ar), *pairing[:2])
@@ -264,13 +276,13 @@ def cancel(
     >>> from sympy.abc import x
     >>> f = hp.cancel((x**2 - 0.3 * x + 0.02) / (x**2 + 0.2 * x - 0.03))
     >>> f.as_expr().evalf(10)
-    (x - 0.2)/(x + 0.3)
+    (1.0*x - 0.2)/(1.0*x + 0.3)
     """
     if x is not None and not isinstance(x, sympy.Symbol):
         raise InputError("the second argument is the variable; pass a fraction as cancel((p, q))")
     x = infer_variable([f], x)
     options = {"path": path, "method": method, "tol": tol, "digits": digits}
-    parts = _fraction(f, exact=path == "exact" or method == "flint")
+    parts = _fraction(f, exact=path == "exact" or method == "flint" or tol == 0)
     pair, how = _read(CANCEL, parts, x, max_degree, **options)
     if pair[1].is_zero:
         raise InputError("the denominator is zero")

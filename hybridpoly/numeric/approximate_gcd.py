@@ -9,12 +9,13 @@ would spoil it, the precision is raised.
 
 import functools
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import mpmath
 import numpy as np
 
-from hybridpoly.core.arithmetic import Arithmetic, Balls
+from hybridpoly.core.arithmetic import FLOAT64, Arithmetic, Balls
 from hybridpoly.core.bases import Basis, change_matrix, convert
 from hybridpoly.core.bases.nodes import leja_order
 from hybridpoly.core.common_factor import CommonFactor
@@ -87,8 +88,11 @@ def trivial_factor(p: Polynomial, q: Polynomial) -> CommonFactor:
 
 def _common_roots(
     first: tuple[np.ndarray, np.ndarray], second: tuple[np.ndarray, np.ndarray], real: bool
-) -> list[list[complex]]:
-    """Where roots with these conditions can meet, cheapest first; a conjugate pair is one item."""
+) -> list[tuple[list[complex], float]]:
+    """Where roots with these conditions can meet, and at what first-order cost; cheapest first.
+
+    For real polynomials, a conjugate pair is one item.
+    """
     (a, log_a), (b, log_b) = first, second
     log_both = np.logaddexp.outer(2 * log_a, 2 * log_b) / 2
     costs = np.log(np.abs(a[:, None] - b)) - log_both
@@ -102,7 +106,7 @@ def _common_roots(
             right.add(j)
             # The root that its data fixes less well moves the more.
             z = a[i] + (b[j] - a[i]) * np.exp(2 * (log_a[i] - log_both[i, j]))
-            matches.append([z, z.conjugate()] if real and z.imag else [z])
+            matches.append(([z, z.conjugate()] if real and z.imag else [z], np.exp(costs[i, j])))
     return matches
 
 
@@ -125,9 +129,11 @@ class _Search:
         top = self.subresultants.highest_degree(self.tol, min(degrees))
         work = max(1, *degrees) ** 3 * (100 if isinstance(self.ar, Balls) else 1)
         found = highest(self.attempt, top, max(2, int(PATIENCE / work)))
+        if top and (not found or found.result.degree < top):
+            found = self.from_cheap_roots(found.result.degree if found else 0, top) or found
         while found and found.result.degree < top and (higher := self.extend(found, top)):
             found = higher
-        return found.result if found else None
+        return self.polished(found) if found else None
 
     def attempt(self, degree: int) -> _Found | None:
         division = self.division(degree)
@@ -137,21 +143,70 @@ class _Search:
         u, v, _ = self.subresultants[division.degree]
         yield division.factor_from(u, v)
         roots: list[complex] = []
-        for common in self.matched_roots:
+        for common, _ in self.matched_roots:
             if len(roots) + len(common) <= division.degree:
                 roots += common
         if len(roots) == division.degree:
-            yield self.times(division.basis, division.basis.one(0, self.ar), roots)
+            yield self.times(division.basis, division.basis.one(0, self.ar), roots, self.ar)
 
     @functools.cached_property
-    def matched_roots(self) -> list[list[complex]]:
+    def matched_roots(self) -> list[tuple[list[complex], float]]:
         first, second = map(roots_with_conditions, self.targets)
         return _common_roots(first, second, self.real)
 
-    def times(self, basis: Basis, g: np.ndarray, roots: list[complex]) -> np.ndarray:
+    def times(
+        self, basis: Basis, g: np.ndarray, roots: list[complex], ar: Arithmetic
+    ) -> np.ndarray:
         points = np.array(roots)[leja_order(roots)]
-        g = times_roots(basis, g, self.ar.array(points), self.ar)
+        g = times_roots(basis, g, ar.array(points), ar)
         return real_and_imaginary(g)[0] if self.real else g
+
+    def from_cheap_roots(self, low: int, top: int) -> _Found | None:
+        """The factor of all the roots that are cheap to share, if its degree is above `low`.
+
+        Where its roots and those of a cofactor lie in different regions, their product can cancel
+        beyond what the working precision holds; the roots themselves are then still right.
+        """
+        roots = [z for common, cost in self.matched_roots if cost <= self.tol for z in common]
+        if not low < len(roots) <= top:
+            return None
+        division = self.division(len(roots))
+        basis = division.basis
+        fit = division.fit(self.times(basis, basis.one(0, self.ar), roots, self.ar))
+        if (found := self.refine(division, fit.g)) or 16 * division.linearize(fit)[1] < self.tol:
+            return found
+        ar = Balls(self.ar.bits + 32 + 2 * max(target.degree for target in self.targets))
+        with ar.active():
+            result = self.refine_in(ar, len(roots), self.times(basis, basis.one(0, ar), roots, ar))
+        return _Found(result, division, fit) if result else None
+
+    def polished(self, found: _Found) -> CommonFactor:
+        """A fit at the level of rounding error, made right in its small coefficients too.
+
+        The 2-norm hardly sees them, yet they fix the largest and the smallest roots. So the descent
+        is run again with each coefficient of the data weighted by its natural size.
+        """
+        result, division, fit = found
+        noise = roundoff(fit.g) * (len(division.data) + 16)
+        if result.gcd.precision > self.ar.bits or result.distance > noise:
+            return result
+        sizes = [target.natural_sizes() for target in self.targets]
+        if any(size is not None for size in sizes):
+            targets = [Target(t.p, size, self.ar) for t, size in zip(self.targets, sizes)]
+            for target, original in zip(targets, self.targets):
+                target.degree = original.degree
+            weighted = Division(targets, result.degree)
+            start = weighted.fit(weighted.factor_from(*fit.cofactors))
+            best = weighted.without_dust(descend(weighted, start, noise)[0])
+            if not best.distance <= noise:
+                return result
+            scales = (target.scale / own.scale for target, own in zip(targets, self.targets))
+            fit = division.fit(best.g, [u * scale for u, scale in zip(best.cofactors, scales)])
+        else:
+            fit = division.without_dust(fit)
+        if not fit.distance <= min(noise, self.tol):
+            return result
+        return self.verified(division, fit, division.linearize(fit)[1]) or result
 
     def extend(self, found: _Found, top: int) -> _Found | None:
         """A factor of higher degree, from roots that the two cofactors nearly share."""
@@ -160,11 +215,11 @@ class _Search:
             roots_with_conditions(target, u, division.solve(self.ar.eye(len(target.data))))
             for target, u, division in zip(self.targets, fit.cofactors, fit.divisions)
         )
-        for roots in _common_roots(first, second, self.real)[:EXTENSIONS]:
+        for roots, _ in _common_roots(first, second, self.real)[:EXTENSIONS]:
             if old.degree + len(roots) <= top:
                 division = self.division(old.degree + len(roots))
                 g = convert(fit.g, old.basis, division.basis, self.ar)
-                if higher := self.refine(division, self.times(division.basis, g, roots)):
+                if higher := self.refine(division, self.times(division.basis, g, roots, self.ar)):
                     return higher
         return None
 
@@ -182,9 +237,22 @@ class _Search:
             return None
         ar = Balls(int(mpmath.mag(rounding / self.tol / roundoff(fit.g))) + 32)
         with ar.active():
-            finer = Division([target.at(ar) for target in self.targets], division.degree)
-            fit, rounding = descend(finer, finer.fit(ar.array(fit.g)), self.tol)
-            return self.verified(finer, fit, rounding) if fit.distance <= self.tol else None
+            return self.refine_in(ar, division.degree, ar.array(fit.g))
+
+    def refine_in(self, ar: Arithmetic, degree: int, g: np.ndarray) -> CommonFactor | None:
+        finer = Division([target.at(ar) for target in self.targets], degree)
+        fit, rounding = descend(finer, finer.fit(g), self.tol)
+        found = self.verified(finer, fit, rounding) if fit.distance <= self.tol else None
+        return self.narrowed(found, finer.targets) if found and self.ar == FLOAT64 else found
+
+    def narrowed(self, found: CommonFactor, targets: Sequence[Target]) -> CommonFactor:
+        """The result in float64 again, except for factors that would then leave the tolerance."""
+        first, second = (f.to_float() for f in found.perturbed)
+        gcd, u, v = (f.to_float() for f in (found.gcd, *found.cofactors))
+        distance = _multiply_out(targets, gcd, (u, v), targets[0].ar)[0]
+        if distance <= self.tol:
+            found = replace(found, gcd=gcd, cofactors=(u, v), distance=plain(distance))
+        return replace(found, perturbed=(first, second))
 
     def verified(self, division: Division, fit: Fit, rounding: Size) -> CommonFactor | None:
         """The result for a fit, if its factors are still within the tolerance once rounded."""

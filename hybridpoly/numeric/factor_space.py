@@ -27,6 +27,7 @@ from hybridpoly.core.errors import InputError
 from hybridpoly.core.how import Kind
 from hybridpoly.core.polynomial import Polynomial
 from hybridpoly.core.scalars import Numbers, bits_to_digits, digits_to_bits
+from hybridpoly.numeric.dense import log_sizes
 from hybridpoly.numeric.projection import (
     LeastSquares,
     Size,
@@ -36,9 +37,13 @@ from hybridpoly.numeric.projection import (
     norm,
     roundoff,
 )
+from hybridpoly.numeric.scaling import newton_polygon
 
 # Data is taken to be of a lower degree when the misfit falls by this factor at that degree.
 CLIFF = 100
+
+# Coefficients that span more bits than this are of different sizes by nature.
+WIDE_RANGE = 10
 
 
 def default_tolerance(polynomials: Sequence[Polynomial], digits: int | None = None) -> Size:
@@ -99,7 +104,7 @@ def multiples(basis: Basis, w: np.ndarray, d: int, ar: Arithmetic) -> np.ndarray
         return columns.T
     if not isinstance(basis, RecurrenceBasis):
         return midpoints(basis.multiply(w[:, None], ar.eye(d + 1), ar))
-    alpha, beta, gamma = basis.for_grade(m + d).recurrence(m + d, ar)
+    alpha, beta, gamma = basis.recurrence(m + d, ar)
     columns = columns.astype(np.result_type(w, alpha, beta, gamma))
     columns[0, : m + 1] = w
     for j in range(d):
@@ -201,6 +206,17 @@ class Target:
         drop, before = misfit(first - 1) / misfit(first), misfit(first - 2) / misfit(first - 1)
         if drop > CLIFF * before:
             self.degree = first
+
+    def natural_sizes(self) -> np.ndarray | None:
+        """The upper hull of the coefficients on a log scale, if they differ much in size."""
+        if not self.graded:
+            return None
+        hull = newton_polygon(log_sizes(self.coeffs))
+        known = np.isfinite(hull)
+        hull[~known] = hull[known][0]  # only the lowest coefficients can be outside the hull
+        if not WIDE_RANGE < np.ptp(hull) < 900:
+            return None
+        return np.exp2(hull - hull.max())
 
     def operand(self, w: np.ndarray) -> np.ndarray:
         """A factor in the form that the target's basis multiplies."""

@@ -13,6 +13,7 @@ import numpy as np
 
 from hybridpoly.core.bases import Basis, HermiteInterpolational, Lagrange, NodalBasis, change_matrix
 from hybridpoly.core.bases.base import read_sequence
+from hybridpoly.core.scalars import to_float
 from hybridpoly.numeric.factor_space import Target
 from hybridpoly.numeric.projection import (
     LeastSquares,
@@ -23,6 +24,7 @@ from hybridpoly.numeric.projection import (
     midpoints,
     norm,
     roundoff,
+    row_norms,
 )
 
 
@@ -43,10 +45,21 @@ def common_basis(p: Target, q: Target, degree: int) -> Basis:
         split = len(p.basis.nodes)
         counts = Counter(dict(zip(nodes[:split], p.basis.confluency)))
         counts |= Counter(dict(zip(nodes[split:], q.basis.confluency)))
+        merged = sorted(counts, key=lambda node: ((z := to_float(node)).real, z.imag))
         if isinstance(p.basis, Lagrange):
-            return Lagrange(list(counts)).for_grade(degree)
-        return HermiteInterpolational(list(counts), list(counts.values())).for_grade(degree)
+            return Lagrange(merged).for_grade(degree)
+        return HermiteInterpolational(merged, [counts[node] for node in merged]).for_grade(degree)
     return p.factor_basis(degree)
+
+
+def _chopped(c: np.ndarray, matrix: np.ndarray) -> np.ndarray:
+    """c without the real and imaginary parts that add only rounding error to matrix @ c."""
+    least = 4 * roundoff(c) / row_norms(matrix.T)
+    chopped = c.real * (np.abs(c.real) > least) + 0.0
+    if np.iscomplexobj(c):
+        chopped = chopped + 1j * (c.imag * (np.abs(c.imag) > least))
+    chopped[-1] = chopped[-1] or c[-1]  # the degree must stay
+    return chopped
 
 
 class Division:
@@ -77,14 +90,24 @@ class Division:
         """The factor that suits these cofactors best."""
         return LeastSquares(np.vstack(self.times_cofactors([u, v]))).solve(self.data)
 
-    def fit(self, g: np.ndarray) -> Fit:
-        """The best cofactors of g."""
+    def fit(self, g: np.ndarray, cofactors: list[np.ndarray] | None = None) -> Fit:
+        """The fit with the best cofactors of g; or with given ones, for a g of norm 1."""
         g = midpoints(g / length(g))
         divisions = [LeastSquares(matrix) for matrix in self.times_factor(g)]
-        cofactors = [d.solve(target.data) for d, target in zip(divisions, self.targets)]
+        cofactors = cofactors or [d.solve(t.data) for d, t in zip(divisions, self.targets)]
         products = np.concatenate([dot(d.matrix, u) for d, u in zip(divisions, cofactors)])
         residual = midpoints(self.data - products)
         return Fit(g, divisions, cofactors, residual, norm(residual))
+
+    def without_dust(self, fit: Fit) -> Fit:
+        """The fit with zeros for float64 coefficients that are nothing but rounding error."""
+        if fit.g.dtype == object:
+            return fit
+        parts = [fit.g, *fit.cofactors]
+        matrices = [np.vstack(self.times_cofactors(fit.cofactors))]
+        matrices += [division.matrix for division in fit.divisions]
+        g, *cofactors = chopped = list(map(_chopped, parts, matrices))
+        return fit if all(map(np.array_equal, parts, chopped)) else self.fit(g, cofactors)
 
     def linearize(self, fit: Fit) -> tuple[np.ndarray, Size]:
         """The projected Jacobian with a row that fixes the scale of g; and the rounding level."""

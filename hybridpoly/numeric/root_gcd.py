@@ -1,7 +1,7 @@
 """The approximate GCD from matched clusters of roots.
 
 Each polynomial's roots are clustered, the clusters are matched, and each matched pair gives the GCD
-a root at its weighted mean (Rafiee Sevyeri, *Hybrid Symbolic-Numeric Computing in Linear and
+a root at its mean (Rafiee Sevyeri, *Hybrid Symbolic-Numeric Computing in Linear and
 Polynomial Algebra*, sections 2.4 and 3.6). What a matched cluster has left over stays at its mean,
 and an unmatched cluster keeps its roots. The perturbed polynomials are the multiples of these
 products that are nearest to the input.
@@ -47,6 +47,7 @@ def pair_roots(
     clustering: str,
     matching: str,
     max_multiplicity: int,
+    weighted: bool,
     bits: int,
 ) -> Pairing:
     """Cluster and match two arrays of roots. For real polynomials the matches are conjugate too."""
@@ -65,7 +66,8 @@ def pair_roots(
                 mirror = (_mirror(centres[0], sizes[0], i), _mirror(centres[1], sizes[1], j))
                 ends, weight = [(i, j), mirror], weight // 2
             for a, b in ends:
-                share = (centres[1][b] - centres[0][a]) * sizes[1][b] / (sizes[0][a] + sizes[1][b])
+                ours, theirs = (sizes[0][a], sizes[1][b]) if weighted else (1, 1)
+                share = (centres[1][b] - centres[0][a]) * theirs / (ours + theirs)
                 matches.append(Match(plain_root(centres[0][a] + share), weight, a, b))
                 left[0][a] -= weight
                 left[1][b] -= weight

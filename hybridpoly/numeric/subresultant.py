@@ -74,6 +74,7 @@ class Subresultants:
         self._known: dict[int, Cofactors] = {}
         nodal = [f.target.basis for f in (p, q) if isinstance(f.target.basis, NodalBasis)]
         self.points = None
+        self._basis = p.target.basis if nodal else p.target.basis.for_grade(p.degree + q.degree)
         if nodal:
             self.points = self.ar.array(_sample_points(nodal, p.degree + q.degree, self.real))
         # Each polynomial, and a typical error in it, in the form that the rows are made from.
@@ -92,7 +93,7 @@ class Subresultants:
 
     def _change(self, f: Operand, d: int) -> np.ndarray | None:
         source, first = f.target.basis, self.operands[0].target.basis
-        return None if source == first else change_matrix(source, first, d, self.ar)
+        return None if source == first else change_matrix(source, self._basis, d, self.ar)
 
     def _block(self, side: int, k: int) -> tuple[np.ndarray, np.ndarray]:
         """One polynomial times each basis element of the other's cofactor; and the rows' errors."""
@@ -101,8 +102,7 @@ class Subresultants:
         if self.points is not None:
             values = other.target.factor_basis(d).values(self.points, d, self.ar)
             return exact[:, None] * values, error * row_norms(values)
-        basis = self.operands[0].target.basis
-        block, errors = (multiples(basis, w, d, self.ar) for w in (exact, error))
+        block, errors = (multiples(self._basis, w, d, self.ar) for w in (exact, error))
         if (change := self._change(other, d)) is not None:
             block, errors = dot(block, change), dot(errors, change)
         return block, row_norms(errors)
