@@ -30,7 +30,12 @@ from hybridpoly.numeric.factor_space import (
     working_arithmetic,
 )
 from hybridpoly.numeric.gcd_refinement import Division, Fit
-from hybridpoly.numeric.linear_factors import roots_with_conditions, split_leading, times_roots
+from hybridpoly.numeric.linear_factors import (
+    roots_with_conditions,
+    split_leading,
+    times_roots,
+    values_with_noise,
+)
 from hybridpoly.numeric.projection import Size, dot, midpoints, norm, real_and_imaginary, roundoff
 from hybridpoly.numeric.subresultant import Operand, Subresultants
 
@@ -211,11 +216,18 @@ class _Search:
     def extend(self, found: _Found, top: int) -> _Found | None:
         """A factor of higher degree, from roots that the two cofactors nearly share."""
         _, old, fit = found
-        first, second = (
-            roots_with_conditions(target, u, division.solve(self.ar.eye(len(target.data))))
+        sides = [
+            (target, u, division.solve(self.ar.eye(len(target.data))))
             for target, u, division in zip(self.targets, fit.cofactors, fit.divisions)
-        )
-        for roots, _ in _common_roots(first, second, self.real)[:EXTENSIONS]:
+        ]
+        first, second = (roots_with_conditions(*side) for side in sides)
+        meetings = [roots[0] for roots, _ in _common_roots(first, second, self.real)]
+        points = np.concatenate([meetings, first[0], second[0]])
+        if self.real:
+            points = np.concatenate([points[points.imag > 0], np.unique(points.real)])
+        costs = np.hypot(*(values_with_noise(*side, points) for side in sides))
+        for z in points[np.argsort(costs, kind="stable")[:EXTENSIONS]]:
+            roots = [z, z.conjugate()] if self.real and z.imag else [z]
             if old.degree + len(roots) <= top:
                 division = self.division(old.degree + len(roots))
                 g = convert(fit.g, old.basis, division.basis, self.ar)
@@ -261,7 +273,9 @@ class _Search:
         u, v = (t.cofactor(c * ar.scalar(leading)) for t, c in zip(targets, fit.cofactors))
         products = [dot(d.matrix, c) for d, c in zip(fit.divisions, fit.cofactors)]
         distance = fit.distance
-        if distance + 8 * rounding > self.tol or any(c is not None for c in division.changes):
+        # The estimate of the rounding error does not cover a change to another kind of basis.
+        mixed = targets[0].basis != targets[1].basis and not all(t.nodal for t in targets)
+        if mixed or distance + 8 * rounding > self.tol:
             finer = Balls(2 * gcd.precision + 2 * max(target.degree for target in targets))
             distance, products = _multiply_out(targets, gcd, (u, v), finer)
             products = [ar.array(product) for product in products]

@@ -43,7 +43,7 @@ from hybridpoly.numeric.scaling import newton_polygon
 CLIFF = 100
 
 # Coefficients that span more bits than this are of different sizes by nature.
-WIDE_RANGE = 10
+WIDE_RANGE = 14
 
 
 def default_tolerance(polynomials: Sequence[Polynomial], digits: int | None = None) -> Size:
@@ -203,7 +203,8 @@ class Target:
         if misfit(self.degree - 1) > allowed:
             return
         first = bisect.bisect_left(range(self.degree), True, key=lambda d: misfit(d) <= allowed)
-        drop, before = misfit(first - 1) / misfit(first), misfit(first - 2) / misfit(first - 1)
+        # On symmetric nodes the misfit falls at every other degree, so two steps are compared.
+        drop, before = misfit(first - 1) / misfit(first), misfit(first - 3) / misfit(first - 1)
         if drop > CLIFF * before:
             self.degree = first
 

@@ -5,16 +5,22 @@ from typing import Any
 
 import numpy as np
 
-from hybridpoly.core.arithmetic import Arithmetic
-from hybridpoly.core.bases import Basis, Monomial, convert
+from hybridpoly.core.arithmetic import Arithmetic, Balls
+from hybridpoly.core.bases import Basis, Monomial, RecurrenceBasis, convert
 from hybridpoly.core.bases.nodes import leja_order
+from hybridpoly.core.bases.recurrence import Recurrence
 from hybridpoly.core.polynomial import Polynomial
+from hybridpoly.numeric.aberth import aberth
 from hybridpoly.numeric.factor_space import Target
 from hybridpoly.numeric.projection import dot, length, midpoints, row_norms
+from hybridpoly.numeric.root_floats import float_evaluator
+from hybridpoly.numeric.root_forms import form_of
+from hybridpoly.numeric.root_refinement import START_PRECISION
+from hybridpoly.numeric.root_starts import starting_points
 from hybridpoly.numeric.roots import approximate_roots
 
-# Up to this degree QZ is the faster root finder.
-PENCIL_DEGREE = 150
+# Among how many near roots the conjugate of a root is looked for.
+NEIGHBOURS = 6
 
 
 def factor_order(roots: np.ndarray, powers: Sequence[int]) -> list[int]:
@@ -28,11 +34,27 @@ def factor_order(roots: np.ndarray, powers: Sequence[int]) -> list[int]:
 
 def times_roots(basis: Basis, c: np.ndarray, roots: Any, ar: Arithmetic) -> np.ndarray:
     """A vector of norm 1 in the direction of c times the product of x - root, in this order."""
+    if c.dtype != object and isinstance(basis, RecurrenceBasis):
+        return _times_roots_by_recurrence(basis.recurrence(len(c) + len(roots) - 1, ar), c, roots)
     one = ar.scalar(1)
     for z in roots:
         c = basis.times_linear(c, one, -z, ar)
         c = midpoints(c / length(c))
     return c
+
+
+def _times_roots_by_recurrence(recurrence: Recurrence, c: np.ndarray, roots: Any) -> np.ndarray:
+    """The same in float64, where this loop is most of the time of a descent on the roots."""
+    alpha, beta, gamma = recurrence
+    dtype = np.result_type(c, roots, *recurrence)
+    for z in roots:
+        n = len(c)
+        product = np.zeros(n + 1, dtype)
+        product[:n] = (beta[:n] - z) * c
+        product[1:] += alpha[:n] * c
+        product[: n - 1] += gamma[1:n] * c[1:]
+        c = product / np.abs(product).max()
+    return c / length(c)
 
 
 def with_roots(
@@ -62,11 +84,41 @@ def split_leading(p: Polynomial) -> tuple[Any, Polynomial]:
 def starting_roots(target: Target, coeffs: np.ndarray) -> np.ndarray:
     """The roots of a factor of the target, good enough to start a descent in its arithmetic."""
     p = Polynomial(coeffs, target.factor_basis(len(coeffs) - 1))
-    if coeffs.dtype != object and p.degree <= PENCIL_DEGREE:
-        roots = approximate_roots(p, "pencil")
-        if len(roots) == p.degree:
-            return roots
-    return approximate_roots(p)
+    if coeffs.dtype == object or p.degree < 1:
+        return approximate_roots(p)
+    # Aberth's iteration alone: to separate the roots of a cluster in Arb would be wasted work.
+    with Balls(START_PRECISION).active():
+        form = form_of(p.trim(), START_PRECISION)
+        roots = aberth(float_evaluator(form), np.array([complex(z) for z in starting_points(form)]))
+    if not np.isfinite(roots).all():
+        return approximate_roots(p)
+    return _closed_under_conjugation(roots) if p.is_real else roots
+
+
+def _closed_under_conjugation(roots: np.ndarray) -> np.ndarray:
+    """Nearby roots in exact conjugate pairs; one that is its own best partner becomes real."""
+    from scipy.spatial import KDTree
+
+    plane = np.column_stack([roots.real, np.abs(roots.imag)])
+    gaps, nearest = KDTree(plane).query(plane, min(NEIGHBOURS, len(roots)) + 1, p=np.inf)
+    result, free = roots.real.astype(complex), set(range(len(roots)))
+    for i, k in zip(*np.unravel_index(np.argsort(gaps, axis=None, kind="stable"), gaps.shape)):
+        j = nearest[i, k]
+        if i != j and {i, j} <= free and gaps[i, k] < plane[i, 1] + plane[j, 1]:
+            free -= {i, j}
+            result[i] = complex(*(plane[i] + plane[j]) / 2)
+            result[j] = result[i].conjugate()
+    return result
+
+
+def values_with_noise(
+    target: Target, coeffs: np.ndarray, noise: np.ndarray | None, points: np.ndarray
+) -> np.ndarray:
+    """The values of the target or a factor, over the change that a unit error in `data` makes."""
+    ar = target.ar
+    values = target.factor_basis(len(coeffs) - 1).values(ar.array(points), len(coeffs) - 1, ar)
+    changes = row_norms(values * target.weights if noise is None else dot(values, noise))
+    return np.abs(midpoints(dot(values, coeffs) / changes)).astype(float)
 
 
 def roots_with_conditions(
@@ -81,9 +133,6 @@ def roots_with_conditions(
     roots = starting_roots(
         target, target.reduced(coeffs, target.degree) if factor is None else factor
     )
-    values = basis.values(ar.array(roots), len(coeffs) - 1, ar)
-    slopes = dot(values, basis.derivative(coeffs, ar))
-    changes = row_norms(values * target.weights if noise is None else dot(values, noise))
-    inverse = np.abs(midpoints(slopes / changes)).astype(float)
+    inverse = values_with_noise(target, basis.derivative(coeffs, ar), noise, roots)
     # Where the basis overflows, far from the data, the roots are the least well fixed.
     return roots, -np.log(np.maximum(np.nan_to_num(inverse), 1e-300))

@@ -7,6 +7,7 @@ structure. There a multiple root is well conditioned (Zeng, "Computing multiple 
 polynomials").
 """
 
+import itertools
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
@@ -44,6 +45,9 @@ MAX_SUBRESULTANT_DEGREE = 1000
 
 # Structures are tried one by one, as long as their number times the squared degree is below this.
 PATIENCE = 1e5
+
+# How many of the cheapest further joins are tried on a structure that has been found.
+MERGES = 4
 
 Structure = tuple[np.ndarray, list[int]]
 
@@ -166,6 +170,23 @@ def _from_residues(target: Target, u: np.ndarray, v: np.ndarray) -> Structure:
     return roots[powers > 0], powers[powers > 0].astype(int).tolist()
 
 
+def _merges(found: MultipleRoots, real: bool) -> Iterator[Structure]:
+    """The structures with two neighbouring roots joined, and their conjugates; cheapest first."""
+    roots, powers = found.roots.astype(complex), np.array(found.multiplicities)
+    partners = np.array((real and conjugate_partners(roots)) or range(len(roots)))
+    errors = found.errors / found.errors.max()
+    edges = sorted((gap / (errors[i] + errors[j]), i, j) for gap, i, j in _spanning_tree(roots))
+    seen = set()
+    for _, i, j in edges:
+        pair, mirror = {i, j}, set(partners[[i, j]].tolist())
+        if (both := frozenset(pair | mirror)) not in seen:
+            seen.add(both)
+            groups = [sorted(group) for group in ([both] if pair & mirror else [pair, mirror])]
+            groups += [[k] for k in range(len(roots)) if k not in both]
+            centres = [mean(roots, np.repeat(group, powers[group]).tolist()) for group in groups]
+            yield np.array(centres), [int(powers[group].sum()) for group in groups]
+
+
 def _is_possible(target: Target, roots: np.ndarray, powers: list[int]) -> bool:
     if sum(powers) != target.degree or max(powers) == 1:
         return False
@@ -211,8 +232,8 @@ def _search(target: Target, tol: Size) -> MultipleRoots | None:
         if joins in partitions:
             yield partitions[joins]
 
-    def attempt(joins: int) -> MultipleRoots | None:
-        for roots, powers in structures(joins):
+    def first_fit(candidates: Iterator[Structure]) -> MultipleRoots | None:
+        for roots, powers in candidates:
             if _is_possible(target, roots, powers):
                 manifold = _Manifold(target, roots, powers)
                 fit = descend(manifold, manifold.fit(ar.array(roots)), tol)[0]
@@ -221,4 +242,9 @@ def _search(target: Target, tol: Size) -> MultipleRoots | None:
         return None
 
     work = degree**2 * (10 if isinstance(ar, Balls) else 1)
-    return highest(attempt, top, max(3, int(PATIENCE / work)))
+    found = highest(lambda joins: first_fit(structures(joins)), top, max(3, int(PATIENCE / work)))
+    while found and degree - len(found.roots) < top:
+        if not (coarser := first_fit(itertools.islice(_merges(found, target.p.is_real), MERGES))):
+            break
+        found = coarser
+    return found
