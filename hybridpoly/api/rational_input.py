@@ -114,7 +114,8 @@ def compute(
 def _parts(expr: sympy.Expr) -> tuple[sympy.Expr, ...]:
     if expr.is_Add or expr.is_Mul:
         return tuple(expr.args)
-    return (expr.base,) if expr.is_Pow and expr.exp.is_Integer else ()
+    is_power = expr.is_Pow or isinstance(expr, sympy.exp)
+    return (expr.base,) if is_power and expr.exp.is_Integer else ()
 
 
 def _leaves(expr: sympy.Expr) -> Iterator[sympy.Expr]:

@@ -53,7 +53,8 @@ class RationalMatrix:
         The path and the method that gave this matrix.
     error : float
         An estimate of the relative change in the operands' coefficients that accounts for the
-        cancellations made in that step. It is at most `tol`, and 0 if none was needed.
+        cancellations made in that step, or 0 if there were none. It is at most `tol`, or 1e-10
+        for float64 if that is larger.
 
     Examples
     --------

@@ -27,8 +27,8 @@ from hybridpoly.exact.algebraic import NumberPoly
 from hybridpoly.exact.fields import RATIONALS, PrimeField, word_primes
 from hybridpoly.exact.fractions import Ratio, Ratios, divide, entries, reduced
 from hybridpoly.exact.linear_algebra import solve
-from hybridpoly.exact.popov import unpack
 from hybridpoly.exact.rational_operations import Operation
+from hybridpoly.exact.row_module import unpack
 
 # Past this degree, the primes modulo which a number field splits can be too rare to search for.
 MAX_SPLIT_DEGREE = 4

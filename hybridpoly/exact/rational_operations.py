@@ -48,6 +48,11 @@ class Operation:
     at: Callable[..., np.ndarray]
     degree_bound: Callable[..., int] = _all_poles
 
+    @property
+    def mixes_entries(self) -> bool:
+        """Whether an entry of the result depends on several entries of a dynamic operand."""
+        return self in (PRODUCT, QUOTIENT, CLOSED_LOOP, SENSITIVITY, COMPLEMENTARY)
+
 
 def _times(f: Ratio, g: Ratio) -> Ratio:
     return Ratio(f.numerator * g.numerator, f.denominator * g.denominator)

@@ -24,16 +24,19 @@ from hybridpoly.exact.fractions import (
     clear_rows,
     diagonal,
     entries,
+    reduced,
 )
 from hybridpoly.exact.matrices import transpose
+from hybridpoly.exact.rational_operations import TRANSFER
 from hybridpoly.exact.rational_structure import realize_fraction
 from hybridpoly.hybrid.float_zeros import transmission_zeros
+from hybridpoly.hybrid.input_normal import input_normal
 from hybridpoly.hybrid.modal_form import (
     Block,
+    block_diagonal,
     finite_blocks,
     infinite_part,
     sizes,
-    zeros,
 )
 from hybridpoly.hybrid.near_division import near_quotient
 from hybridpoly.hybrid.rational_balls import (
@@ -43,6 +46,7 @@ from hybridpoly.hybrid.rational_balls import (
     polynomials_of,
     ray_points,
     root_range,
+    rounded,
     size,
     solve,
     term_sizes,
@@ -51,6 +55,7 @@ from hybridpoly.hybrid.rational_balls import (
 )
 
 NEAR_AXIS = complex(0.003, 1)
+MAX_CONTROLLER_ORDER = 60  # past this, its coefficients lose more digits than they save
 
 
 class Response:
@@ -58,8 +63,7 @@ class Response:
 
     def __init__(self, field: Any, G: Ratios) -> None:
         balls = ball_matrix(field, G)
-        low, high = root_range(entry.denominator for entry in entries(balls))
-        self.points = ray_points(low - 1, high + 1, NEAR_AXIS)
+        self.points = ray_points(*root_range(f for _, f in entries(balls)), NEAR_AXIS, 12)
         if field is not RATIONALS:
             self.points += [point.conjugate() for point in self.points]
         self.values = [values(balls, z) for z in self.points]
@@ -77,12 +81,6 @@ class Response:
         return worst
 
 
-def rounded(balls: Any, bits: int) -> np.ndarray:
-    """An array of balls with midpoints of this many bits."""
-    with flint.ctx.workprec(bits):
-        return np.frompyfunc(lambda z: (+acb(z)).mid(), 1, 1)(np.array(balls, dtype=object))
-
-
 def rounded_polynomial(field: Any, f: Any, bits: int) -> acb_poly:
     """An exact polynomial with its coefficients rounded."""
     return acb_poly(list(rounded(to_balls(field, f).coeffs(), bits)))
@@ -98,14 +96,6 @@ def entry_bits(field: Any, G: Ratios, accuracy: Accuracy, goal: float) -> int:
                 break
             bits += accuracy.bits
         return bits
-
-
-def _block_diagonal(matrices: list[np.ndarray]) -> np.ndarray:
-    result, start = zeros(*[sum(map(len, matrices))] * 2), 0
-    for M in matrices:
-        result[start : start + len(M), start : start + len(M)] = M
-        start += len(M)
-    return result
 
 
 def _first_dependences(blocks: list[Block], threshold: arb) -> list[acb_poly] | None:
@@ -281,22 +271,50 @@ class FloatStructure:
         parts = [[rounded(M, bits) for M in (b.A, b.B, b.C, np.eye(len(b.A)))] for b in blocks]
         A, B, C, D, E = (rounded(M, bits) for M in infinite)
         parts += [[A, B, C, E]] if len(A) else []
-        return self.response.error(
-            lambda z: sum((C @ solve(E * z - A, B) for A, B, C, E in parts), D)
-        )
+        response = self.response
+        with flint.ctx.workprec(min(bits + 64, flint.ctx.prec)):
+            return response.error(
+                lambda z: sum((C @ solve(E * z - A, B) for A, B, C, E in parts), D)
+            )
+
+    def of_least_degree(self) -> Ratios:
+        """A matrix near G whose exact McMillan degree is the numeric one; G itself if it is so."""
+        field, G = self.field, self.G
+        if len(G) * len(G[0]) == 1 or not self.blocks:
+            return G
+        infinite, bits = infinite_part(field, G, self.accuracy)[1], 3 * self.accuracy.bits
+        error = self._realization_error(self.blocks, infinite, flint.ctx.prec)
+        if not 0.5**bits < error <= 10 * self._allowed():
+            return G
+        one = field.polynomial([1])
+
+        def constant(M: np.ndarray) -> Ratios:
+            return [[Ratio(from_balls(field, [c], bits), one) for c in row] for row in M]
+
+        s = [[Ratio(one.left_shift(1), one)]]
+        result = [[Ratio(top // bottom, one) for top, bottom in row] for row in G]
+        for block in self.blocks:
+            matrices = map(constant, (np.eye(len(block.A)), block.A, block.B, block.C))
+            result = TRANSFER.define(field, s, *matrices, result)
+        return reduced(result)
 
     def realization(self) -> tuple[list[np.ndarray], int]:
         """A, B, C, D and, if improper, E; and the precision that they need.
 
-        The modal form loses digits when its terms cancel. The controller form is tried then.
+        The modal form loses digits when its terms cancel. The input-normal form does not, but is
+        accurate only relative to the peak gain; the controller form suits a steep roll-off.
         """
         infinite = infinite_part(self.field, self.G, self.accuracy)[1]
         blocks, bits = self.blocks, self.accuracy.bits
         error = self._realization_error(blocks, infinite, bits)
-        if blocks and error > self.accuracy.goal / 1000:
-            other = [self._controller_block()]
-            if (its_error := self._realization_error(other, infinite, bits)) < error:
-                blocks, error = other, its_error
+        forms = [lambda: input_normal(self.blocks)]
+        if len(self.poles()) <= MAX_CONTROLLER_ORDER:
+            forms.insert(0, lambda: [self._controller_block()])
+        for form in forms:
+            if blocks and error > self.accuracy.goal / 1000:
+                other = form()
+                if (its_error := self._realization_error(other, infinite, bits)) < error:
+                    blocks, error = other, its_error
         if error > self.accuracy.goal:
             least = self._realization_error(blocks, infinite, flint.ctx.prec)
             while error > max(self.accuracy.goal, 2 * least) and bits < flint.ctx.prec:
@@ -305,11 +323,11 @@ class FloatStructure:
             self._report("realization", error)
         A, B, C, D, E = infinite
         matrices = [
-            _block_diagonal([*(block.A for block in blocks), A]),
+            block_diagonal([*(block.A for block in blocks), A]),
             np.vstack([*(block.B for block in blocks), B]),
             np.hstack([*(block.C for block in blocks), C]),
             D,
         ]
         if len(E):
-            matrices.append(_block_diagonal([rounded(np.eye(len(self.poles())), bits), E]))
+            matrices.append(block_diagonal([rounded(np.eye(len(self.poles())), bits), E]))
         return matrices, bits

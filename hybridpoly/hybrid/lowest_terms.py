@@ -37,7 +37,14 @@ from hybridpoly.hybrid.rational_balls import (
     values,
 )
 
+CONTOUR_POINTS = 16
+
 Threshold = Callable[[acb], arb]
+
+
+def _is_swamped(true: acb, noise: arb, tol: arb) -> bool:
+    """Whether a value says nothing at all, as where the noise has overtaken a denominator."""
+    return bool(tol < 1e-3 and size(2 * noise) > size(true) > 0)
 
 
 class Noise:
@@ -90,6 +97,20 @@ class Noise:
             self._known[key] = self.operation.at(solve, *(values(G, z) for G in self.perturbed))
         return self._known[key]
 
+    def backward_error(self, result: Ratios) -> float:
+        """The change in the operands that would explain the error of a result, given in balls."""
+        worst = 0.0
+        for z in self.points:
+            exact = self.operation.at(solve, *(values(G, z) for G in self.operands))
+            floor = max(map(size, exact.flat)) * self.tol**3
+            for found, true, moved in zip(
+                values(result, z).flat, exact.flat, self.perturbed_at(z).flat
+            ):
+                noise, error = size(moved - true) + self.tol * size(true), size(found - true)
+                if error > size(floor) and not _is_swamped(true, noise, self.tol):
+                    worst = max(worst, float(error / (noise + floor)))
+        return worst * float(self.tol)
+
 
 class Entry:
     """One entry while it is simplified. `change` is the largest change, in units of the noise."""
@@ -110,6 +131,17 @@ class Entry:
         true = value(self.original, z)
         return size(self._noise_at(z, true) / size(true))
 
+    def has_certain_residue(self, cluster: Cluster) -> bool:
+        """Whether the perturbed operands give nearly the same residue, however small it is."""
+        (root,) = cluster.roots
+        top, bottom = self._balls(self.ratio)
+        residue, moved = top(root.point) / bottom.derivative()(root.point), acb(0)
+        for k in range(CONTOUR_POINTS):
+            step = cluster.reach / 4 * (acb(2 * k + 1) / CONTOUR_POINTS).exp_pi_i()
+            z = (cluster.center + step).mid()
+            moved += step * (self.noise.perturbed_at(z)[self.index] - value(self.original, z))
+        return bool(size(residue) > size(100 * moved / CONTOUR_POINTS))
+
     def offer(self, trial: Ratio, near: tuple[acb, ...] = ()) -> bool:
         """Take `trial` in place of the entry if the noise covers the difference everywhere."""
         balls, worst = self._balls(trial), 0.0
@@ -117,11 +149,9 @@ class Entry:
             true = value(self.original, z)
             noise = self._noise_at(z, true)
             change = float(size(value(balls, z) - true) / noise)
-            # Where the noise has swamped a denominator, the value says nothing at all.
-            swamped = trial.numerator and self.noise.tol < 1e-3 and size(2 * noise) > size(true)
             if change <= 1:
                 worst = max(worst, change)
-            elif not swamped:
+            elif not (trial.numerator and _is_swamped(true, noise, self.noise.tol)):
                 return False
         self.ratio, self.change = trial, max(self.change, worst)
         return True
@@ -197,26 +227,46 @@ def _cancel(entry: Entry, suspects: list[tuple[Cluster, int]], accuracy: Accurac
     return entry.offer(trial, tuple(cluster.probe for cluster, _ in suspects))
 
 
+def _suspects(entry: Entry, accuracy: Accuracy) -> list[tuple[Cluster, int]]:
+    """The poles with zeros on them, one of each conjugate pair, and how many may cancel."""
+    if min(f.degree() for f in entry.ratio) < 1:
+        return []
+    poles = find_roots(entry.field, entry.ratio.denominator, accuracy)
+    top = to_balls(entry.field, entry.ratio.numerator)
+    return [
+        (cluster, count)
+        for cluster, count in shared_roots(
+            top, poles, accuracy, lambda z: 100 * entry.relative_noise(z)
+        )
+        if (entry.field is not RATIONALS or cluster.side >= 0)
+        and (
+            sum(poles[root] for root in cluster.roots) > 1 or not entry.has_certain_residue(cluster)
+        )
+    ]
+
+
 def _cancel_near_factors(entry: Entry, accuracy: Accuracy) -> None:
     """Cancel all the suspects at once, or failing that as many as possible one at a time."""
-    field = entry.field
-    while min(f.degree() for f in entry.ratio) > 0:
-        poles = find_roots(field, entry.ratio.denominator, accuracy)
-        top = to_balls(field, entry.ratio.numerator)
-        shared = shared_roots(top, poles, accuracy, lambda z: 100 * entry.relative_noise(z))
-        suspects = [pair for pair in shared if field is not RATIONALS or pair[0].side >= 0]
-        trials = [suspects] if len(suspects) > 1 else []
-        trials += [[(cluster, k)] for cluster, count in suspects for k in range(count, 0, -1)]
-        if not any(_cancel(entry, trial, accuracy) for trial in trials):
-            return
+    before = None
+    while entry.ratio is not before:
+        before, suspects = entry.ratio, _suspects(entry, accuracy)
+        if len(suspects) < 2 or not _cancel(entry, suspects, accuracy):
+            for cluster, most in suspects:
+                any(_cancel(entry, [(cluster, k)], accuracy) for k in range(most, 0, -1))
 
 
 def simplify(
-    field: Any, operation: Operation, operands: list[Ratios], result: Ratios, accuracy: Accuracy
+    field: Any,
+    operation: Operation,
+    operands: list[Ratios],
+    result: Ratios,
+    accuracy: Accuracy,
+    nearby: bool = False,
 ) -> tuple[Ratios, float]:
     """The exact `result` without the traces of rounding, and the backward error of that step.
 
-    Raises ZeroDivisionError if the operation inverts a matrix that is singular within `tol`.
+    If it is the result for `nearby` operands only, the error counts that too. Raises
+    ZeroDivisionError if the operation inverts a matrix that is singular within `tol`.
     """
     if not accuracy.tol:
         return result, 0.0
@@ -235,4 +285,6 @@ def simplify(
                 if entry.ratio is not result[i][j]:
                     simplified[i][j] = lowest_terms(*entry.ratio)
                 change = max(change, entry.change)
+        if nearby:
+            return simplified, noise.backward_error(ball_matrix(field, simplified))
     return simplified, change * accuracy.tol

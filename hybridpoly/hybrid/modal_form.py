@@ -54,6 +54,15 @@ def identity(order: int) -> np.ndarray:
     return zeros(order, order) + np.eye(order, dtype=int).astype(object)
 
 
+def block_diagonal(matrices: list[np.ndarray]) -> np.ndarray:
+    """The direct sum of square arrays of balls."""
+    result, start = zeros(*[sum(map(len, matrices))] * 2), 0
+    for M in matrices:
+        result[start : start + len(M), start : start + len(M)] = M
+        start += len(M)
+    return result
+
+
 def pivots(H: np.ndarray, noise: np.ndarray, least: int) -> tuple[list[int], list[int]]:
     """Eliminate the most significant entry in turn, and carry the uncertainty along."""
     rows: list[int] = []

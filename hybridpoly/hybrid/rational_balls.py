@@ -23,7 +23,6 @@ from hybridpoly.exact.fractions import Ratio, Ratios, entries
 from hybridpoly.exact.number_field import read_numbers
 from hybridpoly.exact.polynomials import irreducible_factors
 from hybridpoly.hybrid.roots import certified_roots
-from hybridpoly.numeric.root_balls import isolate_roots
 
 # Functions are probed along this direction: near the imaginary axis, but clear of poles on it.
 RAY = complex(math.cos(1.4), math.sin(1.4))
@@ -82,12 +81,17 @@ def _dyadic(number: arb) -> Any:
 
 def from_balls(field: Any, coeffs: Iterable[acb], bits: int) -> Any:
     """The polynomial over Q or Q(i) with these coefficients, rounded to `bits`."""
-    with flint.ctx.workprec(bits):
-        rounded = [+acb(c) for c in coeffs]
+    near = rounded(list(coeffs), bits)
     if field is RATIONALS:
-        return flint.fmpq_poly([_dyadic(c.real) for c in rounded])
+        return flint.fmpq_poly([_dyadic(c.real) for c in near])
     i = gaussian_field()[1]
-    return field.polynomial([i * _dyadic(c.imag) + _dyadic(c.real) for c in rounded])
+    return field.polynomial([i * _dyadic(c.imag) + _dyadic(c.real) for c in near])
+
+
+def rounded(balls: Any, bits: int) -> np.ndarray:
+    """An array of balls with midpoints of this many bits."""
+    with flint.ctx.workprec(bits):
+        return np.frompyfunc(lambda z: (+acb(z)).mid(), 1, 1)(np.array(balls, dtype=object))
 
 
 def to_numbers(balls: Any, bits: int, real: bool) -> np.ndarray:
@@ -99,7 +103,7 @@ def to_numbers(balls: Any, bits: int, real: bool) -> np.ndarray:
         if all(size(ball).is_zero() for ball in balls[lost]):
             return array.real.copy() if real else array
     convert = np.frompyfunc(lambda z: to_mpmath(z.real if real else z, bits), 1, 1)
-    return np.array(convert(balls), dtype=object)
+    return np.array(convert(rounded(balls, bits)), dtype=object)
 
 
 def size(number: Any) -> arb:
@@ -145,9 +149,9 @@ def _log2(number: acb) -> float:
     return math.log2(int(mantissa)) + int(exponent)
 
 
-def ray_points(low: float, high: float, direction: complex = RAY) -> list[acb]:
+def ray_points(low: float, high: float, direction: complex = RAY, least: int = 8) -> list[acb]:
     """Points with moduli from 2^low to 2^high in geometric progression."""
-    count = min(40, max(8, math.ceil((high - low) / 2)))
+    count = max(least, min(40, math.ceil((high - low) / 2)))
     return [(acb(direction) * arb(2) ** arb(log)).mid() for log in np.linspace(low, high, count)]
 
 
@@ -168,7 +172,7 @@ class Root:
 def _simple_roots(field: Any, f: Any) -> list[acb]:
     digits = bits_to_digits(flint.ctx.prec)
     if field is RATIONALS:
-        return [root.mid() for root in isolate_roots(f, digits)]
+        return [root.mid() for root, _ in f.complex_roots()]
     found = certified_roots(Polynomial(field.coefficients(f)), digits).values
     return [acb(to_ball(root)).mid() for root in found]
 

@@ -4,6 +4,7 @@ Both paths do the operation exactly. The numeric one then removes the traces of 
 operands, so that its results are in lowest terms too.
 """
 
+import operator
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -22,6 +23,7 @@ from hybridpoly.exact.matrices import transpose
 from hybridpoly.exact.number_field import read_polynomials
 from hybridpoly.exact.parameter_ring import ParameterRing
 from hybridpoly.exact.rational_operations import Operation
+from hybridpoly.hybrid.float_structure import FloatStructure
 from hybridpoly.hybrid.lowest_terms import simplify
 from hybridpoly.hybrid.rational_balls import (
     Accuracy,
@@ -86,28 +88,29 @@ def exact_polynomials(lists: Sequence[Sequence[Any]]) -> tuple[Any, list[Any]]:
     """One field, or ring of parameters, for these exact coefficients, and the polynomials."""
     irrational = [c for c in entries(lists) if isinstance(c, sympy.Expr) and not c.is_Rational]
     parameters = {symbol for c in irrational for symbol in c.free_symbols}
-    parameters |= {sympy.pi for c in irrational if _has_bare_pi(c)}
+    parameters |= {constant for c in irrational for constant in _transcendentals(c)}
     if not parameters:
         return read_polynomials(lists)
     ring = ParameterRing(tuple(sorted(parameters, key=sympy.default_sort_key)))
     for c in irrational:
-        if (
-            not c.is_polynomial(*parameters)
-            or not sympy.Poly(c, *parameters).domain.is_QQ
-            and (not sympy.Poly(c, *parameters).domain.is_ZZ)
-        ):
+        try:
+            sympy.Poly(c, *ring.parameters, domain=sympy.QQ)
+        except sympy.polys.polyerrors.BasePolynomialError:
             raise InputError(
                 f"{c} cannot be used beside {', '.join(map(str, ring.parameters))}: a rational "
                 "matrix must be rational in its parameters, with rational coefficients; put a "
                 "symbol in its place"
-            )
+            ) from None
     return ring, [ring.polynomial(coeffs) for coeffs in lists]
 
 
-def _has_bare_pi(number: sympy.Expr) -> bool:
+def _transcendentals(number: sympy.Expr) -> set[sympy.Expr]:
+    """The constants pi and e, where they stand outside any function."""
     if number.is_Add or number.is_Mul or number.is_Pow:
-        return any(map(_has_bare_pi, number.args))
-    return number is sympy.pi
+        return set().union(*map(_transcendentals, number.args))
+    if isinstance(number, sympy.exp) and number.exp.is_Integer:
+        return {sympy.E}
+    return {number} & {sympy.pi, sympy.E}
 
 
 def _arrange(polynomials: Iterable[Any], shape: tuple[int, int]) -> Ratios:
@@ -178,6 +181,32 @@ def _in_one_field(operands: list[RationalData]) -> tuple[Any, list[Ratios]]:
     return field, [_arrange(stream, data.shape) for data in operands]
 
 
+def _exactly(field: Any, operation: Operation, operands: list[Ratios], method: str) -> Ratios:
+    if method == "definition":
+        return reduced(operation.define(field, *operands))
+    return recover(field, operation, operands, whole=method == "matrix")
+
+
+def _by_least_degree(
+    field: Any, operation: Operation, operands: list[Ratios], method: str, accuracy: Accuracy
+) -> tuple[Ratios, float] | None:
+    """The result for nearby operands of least degree, if they differ and it is accurate enough.
+
+    Rounding gives a pole that several entries share a residue of full rank. The exact inverse then
+    has clusters of false poles, which are better avoided than cancelled entry by entry.
+    """
+    nearby = []
+    for G in operands:
+        structure = FloatStructure(field, G, accuracy)
+        with structure.working():
+            nearby.append(structure.of_least_degree())
+    if all(map(operator.is_, nearby, operands)):
+        return None
+    exact = _exactly(field, operation, nearby, method)
+    rows, error = simplify(field, operation, operands, exact, accuracy, nearby=True)
+    return (rows, error) if error <= max(accuracy.tol, accuracy.goal) else None
+
+
 def apply(
     operation: Operation, operands: list[RationalData], method: str, accuracy: Accuracy | None
 ) -> tuple[RationalData, float]:
@@ -187,13 +216,15 @@ def apply(
     """
     operands = [to_numeric(G, accuracy) if accuracy else to_exact(G) for G in operands]
     field, matrices = _in_one_field(operands)
-    if method == "definition":
-        exact = reduced(operation.define(field, *matrices))
-    else:
-        exact = recover(field, operation, matrices, whole=method == "matrix")
-    rows, error = simplify(field, operation, matrices, exact, accuracy) if accuracy else (exact, 0)
-    typed = all(G.typed for G in operands) and rows == exact
-    return _in_least_field(RationalData(field, rows, accuracy, typed)), float(error)
+    found = None
+    if accuracy and accuracy.tol and operation.mixes_entries:
+        found = _by_least_degree(field, operation, matrices, method, accuracy)
+    typed = not found and all(G.typed for G in operands)
+    if not found:
+        exact = _exactly(field, operation, matrices, method)
+        found = simplify(field, operation, matrices, exact, accuracy) if accuracy else (exact, 0.0)
+        typed = typed and found[0] == exact
+    return _in_least_field(RationalData(field, found[0], accuracy, typed)), found[1]
 
 
 def same_entries(G: RationalData, H: RationalData) -> bool:

@@ -108,7 +108,7 @@ def test_tolerance_decides_near_cancellation():
     assert hp.RationalMatrix(M).mcmillan_degree == 2
     G = hp.RationalMatrix(M, tol=1e-5)
     assert G.mcmillan_degree == 1 and 1e-8 < G.error <= 1e-5
-    assert (hp.RationalMatrix(1 / (s + 1)) + 1e-11 / (s - 2)).mcmillan_degree == 2
+    assert (hp.RationalMatrix(1 / (s + 1)) + 1e-20 / (s - 2)).mcmillan_degree == 2
 
 
 def test_rounding_leaves_no_roots_near_infinity_or_zero():
@@ -119,6 +119,15 @@ def test_rounding_leaves_no_roots_near_infinity_or_zero():
     inverse = hp.RationalMatrix([[1 / 3 + 1 / s, 1], [1, 3]]).inv()
     assert len(inverse.poles()) == 0 and inverse.mcmillan_degree == 1
     assert (hp.RationalMatrix(1.0) + 1e-30 * s).mcmillan_degree == 1
+
+
+def test_loop_around_rounded_entries_with_shared_poles():
+    rng = np.random.default_rng(4)
+    A, B, C = (rng.standard_normal(shape) for shape in [(5, 5), (5, 3), (3, 5)])
+    G = hp.RationalMatrix.from_state_space(A, B, C)
+    G = hp.RationalMatrix.from_entries(G.numerators, G.denominators)
+    assert distance(hp.feedback(G).poles(), np.linalg.eigvals(A - B @ C)) < 1e-11
+    assert G.inv().mcmillan_degree == 5
 
 
 def test_multiprecision_and_global_state():

@@ -180,6 +180,13 @@ def test_realization_of_high_relative_degree():
     assert relative_error(G.realization()(z), G(z)) < 1e-11
 
 
+def test_realization_of_many_close_poles(monkeypatch):
+    monkeypatch.setattr("hybridpoly.hybrid.float_structure.MAX_CONTROLLER_ORDER", 0)
+    G = hp.RationalMatrix(sympy.prod((s - 1.0 - k) / (s + 1 + k / 50) for k in range(8)))
+    R = G.realization()
+    assert R.A.dtype == float and relative_error(R(POINTS), G(POINTS)) < 1e-11
+
+
 def test_complex_data():
     G = hp.RationalMatrix(Matrix([[1, 1j / 3], [2, 2j / 3]]) / (s - 0.5j) + eye(2))
     assert distance(G.poles(), [0.5j]) < 1e-14
