@@ -30,11 +30,13 @@ def exact_eigenpairs(P: PolyMatrix, digits: int) -> tuple[Eigenpairs, Clusters, 
     if det.is_zero:
         raise singular_error()
     infinite = P.shape[0] * P.grade - det.degree
+    goal = 0
     for doublings in range(MAX_DOUBLINGS):
         working = max(digits, DOUBLE_DIGITS) << doublings
         roots = certified_roots(det, working)
         is_double = roots.values.dtype != object and in_float64(P) is not None
         problem = Eigenproblem(P, None if is_double else digits_to_bits(working))
+        goal = goal or problem.goal  # that of the precision asked for
         clusters = [*roots.clusters, *([(np.inf, infinite)] if infinite else [])]
         with problem.ar.active(), np.errstate(all="ignore"):
             pairs = _pairs(problem, clusters)
@@ -42,9 +44,9 @@ def exact_eigenpairs(P: PolyMatrix, digits: int) -> tuple[Eigenpairs, Clusters, 
             finite = pairs[(np.repeat(counts, counts) == 1) & (abs(pairs.values) < np.inf)]
             sizes = np.where(finite.values != 0, abs(finite.values), 1)
             resolved = finite.conditions * problem.eps <= sizes * 1e-5
-            if resolved.all() and (pairs.errors <= problem.goal).all():
+            if resolved.all() and (pairs.errors <= goal).all():
                 break
-    return pairs, clusters, problem.goal
+    return pairs, clusters, goal
 
 
 def _pairs(problem: Eigenproblem, clusters: Clusters) -> Eigenpairs:

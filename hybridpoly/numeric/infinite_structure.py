@@ -32,7 +32,7 @@ def null_columns(twins: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     for left in range(n, 0, -1):
         size = abs(work[0, :left])
         size = np.where(size > abs(work[1:, :left] - work[0, :left]).max(axis=0), size, 0)
-        i, j = np.unravel_index(np.argmax(size), size.shape)
+        i, j = divmod(int(np.argmax(size)), left)
         if not size[i, j]:
             break
         work[:, [i, left - 1]] = work[:, [left - 1, i]]

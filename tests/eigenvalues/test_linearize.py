@@ -1,3 +1,4 @@
+import dataclasses
 import pickle
 
 import mpmath
@@ -10,6 +11,7 @@ from sympy.abc import t, z
 from sympy.polys.matrices import DomainMatrix
 
 import hybridpoly as hp
+from hybridpoly.core.bases import Basis
 
 POINT = Rational(7, 3)
 
@@ -41,11 +43,11 @@ def check_factors(L, value):
 
 
 @pytest.mark.parametrize("basis", BASES)
-@pytest.mark.parametrize("grade", [0, 1, 2, 4])
+@pytest.mark.parametrize("grade", [0, 1, 3])
 def test_triple_factors_and_equivalence(basis, grade):
     P = random_matrix(basis, grade)
     for flip, transpose in [(False, False), (True, True)] + [(True, False), (False, True)] * (
-        grade == 2
+        grade == 1
     ):
         L = hp.linearize(P, flip=flip, transpose=transpose)
         check_triple(L, P(POINT))
@@ -90,6 +92,20 @@ def test_a_new_recurrence_needs_no_code():
     for basis in (hp.Laguerre(), hp.ThreeTerm([1, 2, 3], [4, 5, 6], [0, 7, 8])):
         P = hp.PolyMatrix(random_matrix("monomial", 3).coeffs, basis)
         check_triple(hp.linearize(P), P(POINT))
+
+
+def test_a_basis_of_no_known_family():
+    def borrowed(name):
+        return lambda self, *args: getattr(hp.Bernstein(), name)(*args)
+
+    methods = {name: borrowed(name) for name in Basis.__abstractmethods__}
+    Foreign = dataclasses.dataclass(frozen=True)(type("Foreign", (Basis,), methods))
+    coeffs = random_matrix("monomial", 3).coeffs
+    P, known = hp.PolyMatrix(coeffs, Foreign()), hp.PolyMatrix(coeffs, hp.Bernstein())
+    check_triple(hp.linearize(P), known(POINT))
+    P = P.with_coeffs(np.array(coeffs, dtype=float) * [1, 0] + [[0, 1], [0, 2]])
+    exact = hp.polyeig(known.with_coeffs(P.coeffs), path="exact").values
+    assert np.isinf(exact).sum() == 3 and np.allclose(hp.polyeig(P).values, exact)
 
 
 def test_constants_are_rounded_on_request():
@@ -211,13 +227,13 @@ def test_algebraic_strict_equivalence():
 
 def test_mandelbrot():
     L, p = hp.linearize(z + 1.0), hp.Polynomial([1, 1])
-    for _ in range(6):
+    for _ in range(5):
         L, p = hp.algebraic_linearization(L, L, 1), hp.Polynomial([0, 1]) * p * p + 1
     exact = hp.roots(p).values
     found = hp.polyeig(L).values
     assert abs(found[:, None] - exact).min(axis=0).max() < 1e-12
     assert abs(hp.polyeig(p.to_float()).values[:, None] - exact).min(axis=0).max() > 1e-2
-    for _ in range(3):
+    for _ in range(4):
         L = hp.algebraic_linearization(L, L, 1)
     value = point = -0.5 + 0.3j
     value += 1

@@ -83,6 +83,15 @@ def test_three_far_groups():
     assert mismatch(hp.polyeig(P).values, hp.polyeig(exact_copy(P)).values) < 1e-11
 
 
+def test_nodes_far_from_zero():
+    coeffs = np.random.default_rng(0).integers(-9, 9, (3, 2, 2))
+    P = hp.PolyMatrix(coeffs, hp.Lagrange([10**6, 10**6 + 1, 10**6 + 2]))
+    expected = hp.polyeig(hp.PolyMatrix(coeffs, hp.Lagrange([0, 1, 2]))).values + 10**6
+    for data in (P, P.to_float()):
+        result = hp.polyeig(data)
+        assert mismatch(result.values, expected) < 1e-14 and result.backward_errors.max() < 1e-13
+
+
 def test_very_uneven_values():
     assert hp.polyeig(hp.Polynomial([5.9e-19, -1.4e18], hp.Lagrange([1, -1]))).values == [1]
 
