@@ -47,7 +47,7 @@ def singular_error(qualifier: str = "") -> InputError:
 
 
 def eigenvalues(P: Polynomial | PolyMatrix, *, digits: int | None = None) -> np.ndarray:
-    """The n * grade eigenvalues, sorted, with the infinite ones last. There is no warning."""
+    """The n * grade eigenvalues, sorted, with the infinite ones last. Errors are not reported."""
     bits = None if digits is None else digits_to_bits(digits)
     return eigenpairs(P, bits=bits)[0].values
 
