@@ -20,7 +20,7 @@ def _plan_loop(
 ) -> Plan[RationalMatrix]:
     if not isinstance(sign, int | float | sympy.Integer) or sign not in (1, -1):
         raise InputError(f"sign must be -1 (negative feedback) or 1 (positive), not {sign!r}")
-    forward, back = read_operands({"G": G, "H": 1 if H is None else H}, x, options)
+    forward, back = read_operands({"G": G, "H": 1 if H is None else H}, x, options, "x=")
     (p, m), rows = forward.data.shape, back.data.rows
     if back.data.shape == (1, 1) and p == m:
         zeros = scalar_matrix(back.data.field, p, 0)

@@ -14,10 +14,17 @@ import flint
 import mpmath
 import numpy as np
 import sympy
+from sympy.polys.matrices import DomainMatrix
 
-from hybridpoly.api.control_systems import Coefficients, Factors, StateSpace, read_system
+from hybridpoly.api.control_systems import Coefficients, Factors, StateSpace, System, read_system
 from hybridpoly.core.bases import Monomial
-from hybridpoly.core.convert import MAX_DEGREE, as_polymatrix, as_polynomial, infer_variable
+from hybridpoly.core.convert import (
+    MAX_DEGREE,
+    as_polymatrix,
+    as_polynomial,
+    infer_variable,
+    is_matrix_input,
+)
 from hybridpoly.core.convert_flint import to_fmpq_rows
 from hybridpoly.core.decimals import MAX_DECIMAL_EXPONENT, TYPED_DIGITS, read_decimal
 from hybridpoly.core.errors import InputError, LimitError
@@ -209,10 +216,16 @@ def _expression(coeffs: Any, s: sympy.Symbol) -> sympy.Expr:
     return sympy.Add(*powers, evaluate=False)
 
 
+def _is_rational_matrix(M: Any) -> bool:
+    return isinstance(getattr(M, "_operand", None), Operand)
+
+
 def _cell(entry: Any, s: sympy.Symbol, name: str) -> tuple[sympy.Expr, int]:
     """One entry as an expression, and the precision of its floats if SymPy cannot tell."""
-    if isinstance(entry, sympy.Expr):
+    if isinstance(entry, sympy.Expr) and not is_matrix_input(entry):
         return entry, 0
+    if _is_rational_matrix(entry) and entry.shape == (1, 1) and not entry.dt:
+        return entry.as_expr(s)[0], 0
     if isinstance(entry, Factors):
         return entry.expression(s, name), 0
     if isinstance(entry, Coefficients):
@@ -227,8 +240,8 @@ def _grid(M: Any, name: str) -> list[list[Any]]:
     """The rows of a matrix, of a flat list (one column) or of a scalar."""
     if isinstance(M, PolyMatrix):
         M = [[M[i, j] for j in range(M.shape[1])] for i in range(M.shape[0])]
-    elif isinstance(M, sympy.MatrixBase):
-        M = M.tolist()
+    elif isinstance(M, sympy.MatrixBase | sympy.MatrixExpr | DomainMatrix):
+        M = sympy.Matrix(M.to_Matrix() if isinstance(M, DomainMatrix) else M).tolist()
     elif isinstance(M, np.ndarray):
         M = np.asarray(M) if M.ndim else M.reshape(1, 1)
     elif hasattr(M, "tolist") and not isinstance(M, np.generic):
@@ -289,27 +302,43 @@ def _symbols(M: Any, name: str) -> Iterator[Any]:
     if isinstance(M, PolyMatrix):
         yield M
     elif not isinstance(M, StateSpace):
-        yield from (e for e in entries(_grid(M, name)) if not isinstance(e, Coefficients | Factors))
+        for entry in entries(_grid(M, name)):
+            yield entry._operand.variable if _is_rational_matrix(entry) else entry
 
 
-def read_operands(named: dict[str, Any], s: Any, options: Options) -> list[Operand]:
+def _infer(systems: dict[str, System], keyword: str) -> sympy.Symbol | None:
+    parts = [part for name, system in systems.items() for part in _symbols(system.content, name)]
+    try:
+        return infer_variable(parts)
+    except InputError as error:
+        raise InputError(str(error).replace("x=", keyword)) from None
+
+
+def default_variable(operand: Operand) -> sympy.Symbol:
+    """The symbol of the input, or else s (z in discrete time)."""
+    return operand.variable or sympy.Symbol("z" if operand.dt else "s")
+
+
+def read_operands(
+    named: dict[str, Any], s: Any, options: Options, keyword: str = "s="
+) -> list[Operand]:
     """Read the inputs of one call. They share a variable, which is inferred unless given."""
     choose(Task("", METHODS, METHODS), Kind.EXACT, tol=options.tol, digits=options.digits)
     if s is not None and not isinstance(s, sympy.Symbol):
         raise InputError(f"the variable must be a SymPy Symbol, not {s!r}")
-    held = {name: getattr(M, "_operand", None) for name, M in named.items()}
-    ready = {name: G for name, G in held.items() if isinstance(G, Operand)}
+    ready = {name: M._operand for name, M in named.items() if _is_rational_matrix(M)}
     systems = {name: read_system(M) for name, M in named.items() if name not in ready}
     stated = [G.variable for G in (*ready.values(), *systems.values()) if G.variable is not None]
-    variable = s if s is not None else next(iter(stated), None)
-    if variable is None:
-        variable = infer_variable(
-            [e for name, G in systems.items() for e in _symbols(G.content, name)]
-        )
+    variable = s or next(iter(stated), None) or _infer(systems, keyword)
     for name, system in systems.items():
         own = getattr(system.content, "variable", None) or system.variable or variable
         data = _read_matrix(system.content, own or sympy.Dummy("s"), name, options).data
         ready[name] = Operand(data, own, system.dt)
+        if (label := default_variable(ready[name]).name) in map(str, data.parameters):
+            raise InputError(
+                f"{name} has a parameter with the name of the variable, {label}; use one Symbol "
+                f"for both, or choose another variable with {keyword}"
+            )
     operands = [ready[name] for name in named]
     if s is not None:
         operands = [replace(G, variable=G.variable or s) for G in operands]

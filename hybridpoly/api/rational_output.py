@@ -19,6 +19,7 @@ from hybridpoly.exact.fractions import Rows, entries
 from hybridpoly.exact.matrices import transpose
 from hybridpoly.hybrid.algebraic_roots import algebraic_roots
 from hybridpoly.hybrid.float_structure import FloatStructure, entry_bits
+from hybridpoly.hybrid.modal_form import cleaned
 from hybridpoly.hybrid.rational_balls import Accuracy, to_balls, to_numbers
 from hybridpoly.hybrid.rational_data import RationalData, to_exact, to_numeric
 from hybridpoly.hybrid.rational_values import exact_value, float_values
@@ -219,7 +220,8 @@ class Structure:
         structure = self._floats(self.accuracy)
         with structure.working():
             found = structure.poles() if poles else structure.zeros()
-            numbers = to_numbers(found, self.accuracy.bits, real=False)
+            column = cleaned(np.array(found, dtype=object).reshape(-1, 1), 1)
+            numbers = to_numbers(column.ravel(), self.accuracy.bits, real=False)
         return np.array(sorted(numbers, key=lambda z: (z.real, z.imag)), dtype=numbers.dtype)
 
     def realization(self) -> Realization:

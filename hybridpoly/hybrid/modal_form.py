@@ -32,6 +32,7 @@ from hybridpoly.hybrid.rational_balls import (
 )
 
 sizes = np.frompyfunc(size, 1, 1)
+_parts = np.frompyfunc(lambda z: (acb(z.real), acb(z.imag)), 1, 2)
 
 
 @dataclass(frozen=True)
@@ -61,6 +62,13 @@ def block_diagonal(matrices: list[np.ndarray]) -> np.ndarray:
         result[start : start + len(M), start : start + len(M)] = M
         start += len(M)
     return result
+
+
+def cleaned(M: np.ndarray, axis: int | None) -> np.ndarray:
+    """Zero what is only an error of the working precision, beside the largest entry on an axis."""
+    floor = sizes(sizes(M).max(axis=axis, keepdims=True) / arb(2) ** (2 * flint.ctx.prec // 3))
+    real, imag = (np.where(sizes(part) > floor, part, acb(0)) for part in _parts(M))
+    return real + imag * acb(0, 1)
 
 
 def pivots(H: np.ndarray, noise: np.ndarray, least: int) -> tuple[list[int], list[int]]:
@@ -171,21 +179,20 @@ def _block(
         moments[:, a, b] = _moments(entry, own, cluster, count)
         noise[:, a, b] = size(cluster.reach * _uncertainty(entry, own, cluster.probe, accuracy))
     if real:
-        moments = np.frompyfunc(lambda z: acb(z.real), 1, 1)(moments)
+        moments = _parts(moments)[0]
     # Each entry is in lowest terms, so its own poles are all there.
     A, inputs, outputs = _realize(moments, noise, orders.max())
     B, C = zeros(len(A), len(G[0])), zeros(len(G), len(A))
     scale = max(sizes(inputs).flat)
-    B[:, columns], C[rows] = inputs / scale, outputs * scale
+    B[:, columns], C[rows] = cleaned(inputs / scale, 0), cleaned(outputs * scale, 1)
     center = acb(cluster.center.real) if real else cluster.center
     found = [(center + cluster.reach * z).mid() for z in _eigenvalues(A, accuracy)]
-    return Block(identity(len(A)) * center + A * cluster.reach, B, C, found)
+    return Block(cleaned(identity(len(A)) * center + A * cluster.reach, None), B, C, found)
 
 
 def _with_conjugate(block: Block) -> Block:
     """The real block of twice the size that adds the conjugate term."""
-    parts = np.frompyfunc(lambda z: (acb(z.real), acb(z.imag)), 1, 2)
-    (A, Ai), (B, Bi), (C, Ci) = map(parts, (block.A, block.B, block.C))
+    (A, Ai), (B, Bi), (C, Ci) = map(_parts, (block.A, block.B, block.C))
     poles = block.poles + [pole.conjugate() for pole in block.poles]
     return Block(np.block([[A, -Ai], [Ai, A]]), np.vstack([B, Bi]), 2 * np.hstack([C, -Ci]), poles)
 

@@ -56,6 +56,14 @@ def _horner(field: Any, f: Any, points: np.ndarray) -> tuple[np.ndarray, np.ndar
     return found, (in_range & (bound <= MAX_CONDITION * abs(found))) | (not f)
 
 
+def _is_typed_pole(denominator: flint.acb_poly, point: Any) -> bool:
+    """Whether a float prints as a root, as -0.1 does for s + 0.1."""
+    if not isinstance(point, float | complex):
+        return False
+    decimal = flint.acb(repr(float(point.real)), repr(float(point.imag)))
+    return bool(denominator(decimal).contains(0))
+
+
 def _ball_values(field: Any, entry: Ratio, points: np.ndarray, bits: int) -> np.ndarray:
     found, pending = np.empty(len(points), dtype=object), list(range(len(points)))
     for doubling in range(MAX_DOUBLINGS):
@@ -64,6 +72,8 @@ def _ball_values(field: Any, entry: Ratio, points: np.ndarray, bits: int) -> np.
             for k in pending:
                 z = flint.acb(to_ball(points[k]))
                 found[k] = top(z) / bottom(z)
+                if _is_typed_pole(bottom, points[k]):
+                    found[k] = flint.acb("nan")
         pending = [k for k in pending if found[k].rel_accuracy_bits() < bits]
         if not pending:
             break

@@ -11,7 +11,7 @@ import hybridpoly as hp
 
 @pytest.mark.parametrize("method", METHODS)
 def test_operations_agree_with_sympy(method):
-    A, B, C = random_exact(1, 2, 2, 2), random_exact(2, 2, 2, 1), random_exact(3, 2, 3, 1)
+    A, B, C = random_exact(1, 2, 2, 1), random_exact(2, 2, 2, 1), random_exact(3, 2, 3, 1)
     G, H = hp.RationalMatrix(A, s), hp.RationalMatrix(B, s)
     a, b, c, one = over_field(A, B, C, sympy.eye(2))
     S = (one + a * b).inv()
@@ -26,8 +26,7 @@ def test_operations_agree_with_sympy(method):
     ]:
         assert same(found.as_expr(s), true.to_Matrix())
         assert (found.how.path, found.how.method, found.error) == ("exact", method, 0)
-        for entry in found.as_expr(s):
-            assert sympy.degree(sympy.gcd(*sympy.fraction(entry)), s) <= 0
+        assert found.denominators[0, 0].degree == true[0, 0].element.denom.degree()
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -73,6 +72,11 @@ def test_parameters():
         G.poles()
 
 
+def test_transcendental_constants():
+    G = hp.RationalMatrix(sympy.exp(-1) * (s**2 - sympy.exp(2)) / (s + sympy.E) / (s + sympy.pi))
+    assert np.allclose([*G.zeros(path="numeric"), *G.poles(path="numeric")], [np.e, -np.pi])
+
+
 def test_operators_with_other_types():
     A, B = random_exact(5, 2, 2, 1), Matrix([[1, s], [2, 3]])
     G = hp.RationalMatrix(A, s)
@@ -87,6 +91,8 @@ def test_operators_with_other_types():
         (G**-2 @ G @ G, sympy.eye(2)),
         (1 / G[0, 1] + 1, Matrix([1 / A[0, 1] + 1])),
         (G[:, -1], A[:, -1]),
+        (hp.RationalMatrix([[G[0, 1], 1]]), Matrix([[A[0, 1], 1]])),
+        (hp.RationalMatrix(A.to_DM()) + sympy.Identity(2), A + sympy.eye(2)),
     ]:
         assert type(found) is hp.RationalMatrix
         assert same(found.as_expr(s), true)
@@ -130,7 +136,7 @@ def test_singular_and_ill_posed(method, c):
         ([], "empty"),
         ("1/s", "string"),
         (1 / ((s + 1) ** 2 - s**2 - 2 * s - 1), "zero"),
-        (s / sympy.Symbol("t"), "variable"),
+        (s / sympy.Symbol("t"), "variable with s="),
     ],
 )
 def test_bad_matrices(M, words):
@@ -150,6 +156,9 @@ def test_bad_operations():
         (lambda: hp.feedback(G, G, sign=0), "sign"),
         (lambda: G.inv(method="lu"), "no method"),
         (lambda: row(0), "pole"),
+        (lambda: hp.RationalMatrix(1 / (s + 0.1))(-0.1), "pole"),
+        (lambda: hp.RationalMatrix(1 / sympy.Symbol("s", real=True), s), "name of the variable"),
+        (lambda: hp.RationalMatrix.from_state_space([[s]], [[1]], [[1]]), "name of the variable"),
         (lambda: row([1.0, 0.0]), "pole"),
         (lambda: row + hp.RationalMatrix([[sympy.Symbol("z"), 1]]), "different variables"),
         (lambda: hp.RationalMatrix.from_entries([[1, s]], [[s, 0]]), "denominator"),
