@@ -1,5 +1,6 @@
 """Write the entries and the structure of a rational matrix as SymPy, NumPy and core objects."""
 
+from collections import deque
 from dataclasses import dataclass
 from typing import Any
 
@@ -17,6 +18,7 @@ from hybridpoly.exact import rational_structure as exact
 from hybridpoly.exact.fields import RATIONALS
 from hybridpoly.exact.fractions import Rows, entries
 from hybridpoly.exact.matrices import transpose
+from hybridpoly.exact.polynomials import irreducible_factors
 from hybridpoly.hybrid.algebraic_roots import algebraic_roots
 from hybridpoly.hybrid.float_structure import FloatStructure, entry_bits
 from hybridpoly.hybrid.modal_form import cleaned
@@ -28,6 +30,7 @@ from hybridpoly.hybrid.roots import certified_roots
 __all__ = ["SmithMcMillanForm"]
 
 EXPORT_GOAL = 1e-8
+MAX_SORTED_DEGREE = 6  # SymPy takes seconds to locate the complex roots of a higher degree
 
 
 @dataclass(frozen=True, repr=False)
@@ -96,6 +99,9 @@ def expression_pairs(data: RationalData, s: sympy.Symbol, bits: int) -> Rows:
             terms.append(s**k if c == 1 and k else number * s**k)
         return sympy.Add(*terms)
 
+    # Entries often share a denominator, and writing takes longer than computing.
+    written: deque[tuple[Any, sympy.Expr]] = deque(maxlen=8)
+
     def tidy(top: Any, bottom: Any) -> tuple[sympy.Expr, sympy.Expr]:
         if bottom.degree() == 0 and not data.parameters:
             return write(top), sympy.S.One
@@ -103,14 +109,25 @@ def expression_pairs(data: RationalData, s: sympy.Symbol, bits: int) -> Rows:
             # Integer coefficients read better than those of a monic denominator.
             scale = top.denom().lcm(bottom.denom())
             top, bottom = top * scale, bottom * scale
-        return write(top), write(bottom)
+        known = next((expr for f, expr in written if f == bottom), None)
+        if known is None:
+            written.appendleft((bottom, known := write(bottom)))
+        return write(top), known
 
     return [[tidy(*entry) for entry in row] for row in data.rows]
 
 
+def _quotient(top: sympy.Expr, bottom: sympy.Expr) -> sympy.Expr:
+    """`top / bottom`. Two coprime sums are put in SymPy's own order at once, which is faster."""
+    if not (top.is_Add and bottom.is_Add):
+        return top / bottom
+    return sympy.Mul._from_args((sympy.Pow(bottom, -1, evaluate=False), top), True)
+
+
 def write_matrix(data: RationalData, s: sympy.Symbol, bits: int) -> sympy.Matrix:
     """A SymPy matrix of rational functions."""
-    return sympy.Matrix([[a / b for a, b in row] for row in expression_pairs(data, s, bits)])
+    pairs = entries(expression_pairs(data, s, bits))
+    return sympy.Matrix(*data.shape, [_quotient(*pair) for pair in pairs])
 
 
 def real_floats(data: RationalData, target: str) -> RationalData:
@@ -173,6 +190,21 @@ def evaluate(data: RationalData, z: Any) -> Any:
     return float_values(to_numeric(data, Accuracy(bits, 0)), points.array, bits)
 
 
+def _exact_roots(
+    field: Any, f: Any, s: sympy.Symbol, digits: int | None
+) -> tuple[sympy.Expr, ...] | np.ndarray:
+    p = Polynomial(field.coefficients(f), x=s)
+    if digits:
+        return certified_roots(p, digits).values
+    factors = irreducible_factors(f) if field is RATIONALS else []
+    if all(g.degree() <= MAX_SORTED_DEGREE for g, _ in factors):
+        return algebraic_roots(p, 15)[1]
+    polys = [(sympy.Poly(field.to_expr(g, s), s), count) for g, count in factors]
+    return tuple(
+        sympy.rootof(g, k) for g, count in polys for k in range(g.degree()) for _ in range(count)
+    )
+
+
 class Structure:
     """The structure of a matrix on the path that `how` names."""
 
@@ -215,8 +247,7 @@ class Structure:
                 if poles
                 else exact.zero_polynomial(self.field, V)
             )
-            p = Polynomial(self.field.coefficients(f), x=self.s)
-            return certified_roots(p, digits).values if digits else algebraic_roots(p, 15)[1]
+            return _exact_roots(self.field, f, self.s, digits)
         structure = self._floats(self.accuracy)
         with structure.working():
             found = structure.poles() if poles else structure.zeros()

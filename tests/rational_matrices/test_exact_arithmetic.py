@@ -106,6 +106,10 @@ def test_pickle(number):
     assert repr(copy + G) == repr(2 * G)
 
 
+def test_expression_is_canonical():
+    assert hp.RationalMatrix((s + 1) / (2 * s + 3)).as_expr()[0] == (s + 1) / (2 * s + 3)
+
+
 def test_explain_agrees():
     G = hp.RationalMatrix(EXAMPLE_2[0])
     assert hp.explain(G.inv, method="matrix") == G.inv(method="matrix").how
