@@ -3,6 +3,7 @@
 The coefficients are random integers in -999...999. Pass --quick to leave out degree 20,000.
 """
 
+import functools
 import shutil
 import subprocess
 import sys
@@ -32,22 +33,23 @@ def ours(c: list[int] | list[float], digits: int | None = None) -> Callable[[], 
     return work
 
 
-def mpsolve(c: list[int], digits: int) -> Timing | None:
-    """MPSolve's default algorithm on one thread, approximating to these digits."""
+def mpsolve(c: list[int], digits: int, goals: str = "a") -> Timing | None:
+    """MPSolve's default algorithm on one thread; the fastest of the goals (approximate, isolate)."""
     if shutil.which("mpsolve") is None:
         return None
     with tempfile.NamedTemporaryFile("w", suffix=".pol") as file:
         file.write(f"Monomial;\nReal;\nInteger;\nDegree = {len(c) - 1};\n\n")
         file.write("".join(f"{k}\n" for k in c))
         file.flush()
-        command = ["mpsolve", "-Ga", f"-o{digits}", "-j1", file.name]
 
-        def work() -> None:
+        def work(goal: str) -> None:
+            command = ["mpsolve", f"-G{goal}", f"-o{digits}", "-j1", file.name]
             output = subprocess.run(command, capture_output=True, check=True, text=True).stdout
             if len(output.splitlines()) < len(c) - 1:
                 raise RuntimeError("MPSolve did not print every root")
 
-        return measure(work)
+        timings = [measure(functools.partial(work, goal)) for goal in goals]
+    return min(timings, key=lambda timing: timing.seconds)
 
 
 def row(work: str, own: Timing, peer: str = "", other: Timing | None = None) -> list[object]:
@@ -62,7 +64,7 @@ def main() -> None:
     own = measure(ours(floats))
     rows = [
         row("floats, degree 2000", own, "numpy.roots", measure(lambda: np.roots(floats[::-1]))),
-        row("floats, degree 2000", own, "MPSolve", mpsolve(c, 15)),
+        row("floats, degree 2000", own, "MPSolve", mpsolve(c, 15, "ai")),
     ]
     if "--quick" not in sys.argv:
         large = measure(ours([float(k) for k in coefficients(20_000)]), repeat=1, cap=600)

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 import mpmath
@@ -16,7 +16,7 @@ from hybridpoly.core.enclosure import DOUBLE_DIGITS, Enclosure
 from hybridpoly.core.errors import InputError, LimitError, warn_accuracy
 from hybridpoly.core.how import How, Kind
 from hybridpoly.core.polynomial import Polynomial
-from hybridpoly.core.scalars import read_integer, to_mpmath
+from hybridpoly.core.scalars import DOUBLE_BITS, read_integer, to_mpmath
 from hybridpoly.dispatch import Plan, Task, choose, dispatched
 from hybridpoly.hybrid.algebraic_roots import algebraic_roots
 from hybridpoly.hybrid.roots import certified_roots
@@ -29,11 +29,11 @@ ROOTS = Task("roots", exact=("squarefree",), numeric=("aberth", "pencil"))
 ALGEBRAIC_ROOTS = Task("roots with algebraic=True", exact=ROOTS.exact)
 NEAREST_ROOTS = Task("roots with tol=", exact=ROOTS.exact, numeric=("structure",))
 
-# Default limits on the degree, each of which allows some minutes of work.
+# Default limits on the degree. Near each, the work takes minutes or more.
 FLOAT_DEGREE = 50_000
 MULTIPRECISION_DEGREE = 5_000
 CUBIC_DEGREE = 2_000
-ALGEBRAIC_DEGREE = 200
+ALGEBRAIC_DEGREE = 100
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -79,7 +79,7 @@ class Roots(Record):
     nearest: Polynomial | None = None
     distance: float | None = None
     errors: np.ndarray | None = None
-    _digits: int = field(default=DOUBLE_DIGITS)
+    _digits: int = DOUBLE_DIGITS
 
     def __post_init__(self) -> None:
         for array in (self.values, self.radii, self.errors):
@@ -177,8 +177,8 @@ def roots(
         The first is the exact path and the last is that of `tol`. "pencil" starts Aberth's
         iteration from the eigenvalues of the basis's own companion pencil.
     max_degree : int, optional
-        The largest degree to accept. The default is 50,000 in float64, 5,000 for exact input or
-        higher precision, 2,000 with "pencil" or `tol`, and 200 with `algebraic`.
+        The largest degree to accept. The default is 50,000 in float64, 5,000 for exact input,
+        `digits` or mpmath data, 2,000 with "pencil" or `tol`, and 100 with `algebraic`.
 
     Returns
     -------
@@ -212,7 +212,7 @@ def roots(
     if how.path == "exact" and kind is Kind.FLOAT:
         p = as_polynomial(given, x, exact=True, max_degree=max(limit, FLOAT_DEGREE))
     goal = output_digits(p, digits)
-    _check_degree(p, _default_limit(how, goal, algebraic) if max_degree is None else limit)
+    _check_degree(p, _default_limit(p, how, digits, algebraic) if max_degree is None else limit)
     check_nonzero(p)
 
     def run() -> Roots:
@@ -235,16 +235,13 @@ def _record(found: Enclosure, how: How, digits: int, **fields: Any) -> Roots:
     return Roots(found.values, found.radii, found.clusters, how, _digits=digits, **fields)
 
 
-def _default_limit(how: How, digits: int, algebraic: bool) -> int:
+def _default_limit(p: Polynomial, how: How, digits: int | None, algebraic: bool) -> int:
     if algebraic:
         return ALGEBRAIC_DEGREE
     if how.method in ("pencil", "structure"):
         return CUBIC_DEGREE
-    return (
-        FLOAT_DEGREE
-        if how.path == "numeric" and digits < DOUBLE_DIGITS + 1
-        else MULTIPRECISION_DEGREE
-    )
+    double = how.path == "numeric" and digits is None and p.precision <= DOUBLE_BITS
+    return FLOAT_DEGREE if double else MULTIPRECISION_DEGREE
 
 
 def _check_degree(p: Polynomial, limit: int) -> None:

@@ -8,12 +8,13 @@ from collections.abc import Sequence
 from typing import Any
 
 import sympy
-from flint import acb, arb, ctx, fmpq_poly
+from flint import acb, arb, ctx
 
 from hybridpoly.core.bases import Monomial
 from hybridpoly.core.enclosure import Disc, Enclosure, enclosure
 from hybridpoly.core.polynomial import Polynomial
 from hybridpoly.core.scalars import to_ball, to_sympy
+from hybridpoly.exact.fields import RATIONALS
 from hybridpoly.exact.number_field import read_polynomials
 from hybridpoly.exact.polynomials import irreducible_factors, squarefree_factors
 from hybridpoly.hybrid.roots import factor_discs
@@ -38,8 +39,8 @@ def _roots_of_factor(field: Any, g: Any, bits: int, x: sympy.Symbol) -> list[tup
     discs = factor_discs(field, g, bits)
     if g.degree() == 1:
         return [(discs[0], field.to_sympy(-g[0]))]
-    minimal = g if isinstance(g, fmpq_poly) else squarefree_factors(g.norm())[0][0]
-    conjugates = discs if minimal is g else factor_discs(None, minimal, bits)
+    minimal = g if field is RATIONALS else squarefree_factors(g.norm())[0][0]
+    conjugates = discs if minimal is g else factor_discs(RATIONALS, minimal, bits)
     matches = [[k for k, other in enumerate(conjugates) if disc.meets(other)] for disc in discs]
     if any(len(match) != 1 for match in matches):
         return _roots_of_factor(field, g, 2 * bits, x)

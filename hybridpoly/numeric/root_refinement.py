@@ -80,7 +80,7 @@ class Refinement:
         self.settled = np.zeros(n, bool)
         self.leaders = np.arange(n)  # the members of a merged cluster share one
         self._unsurveyed = np.ones(n, bool)
-        self._at_origin: list[int] = []
+        self._at_origin: set[int] = set()
         # Ball arithmetic alone may lose this much, so reaching it needs no further evidence.
         self._plain_precision = 2 * (bits + self.grade) + START_PRECISION
 
@@ -150,8 +150,8 @@ class Refinement:
                 precision = self._doubled(precision)
         if count:
             nearest = sorted(range(len(self.points)), key=lambda i: self.points[i].abs_upper())
-            self._at_origin = nearest[:count]
-            self._merge(self._at_origin, acb(0), inclusion_radius(taylor[: count + 1], self.grade))
+            self._at_origin = set(nearest[:count])
+            self._merge(nearest[:count], acb(0), inclusion_radius(taylor[: count + 1], self.grade))
 
     def _pull(self, index: int) -> acb:
         """The sum of 1 / (z - w) over the other points. Its precision only affects the speed."""
@@ -192,7 +192,8 @@ class Refinement:
     def _overlapping_groups(self) -> list[list[int]]:
         """The connected sets of discs that are not apart, among those that changed."""
         labels = self.leaders.copy()
-        for i in np.flatnonzero(self._unsurveyed & self._crowded()).tolist():
+        leading = labels == np.arange(len(labels))
+        for i in np.flatnonzero(self._unsurveyed & leading & self._crowded()).tolist():
             distances = abs(self.shadows - self.shadows[i])
             reach = ISOLATION * (self.float_radii + self.float_radii[i])
             doubt = 1e-15 * (distances + abs(self.shadows[i])) + 1e-300

@@ -29,6 +29,8 @@ POLISHED_DEGREE = 64
 ENOUGH = 1e-9
 # The widest ratio of two coefficients, in bits, at which QZ gives starting points of any use.
 PENCIL_RANGE = 300
+# A disc that holds more roots than this costs much to prove and says little.
+FEW_ROOTS = 12
 # A root of the polynomial of lower degree stands for a root of the data if it is this close to one.
 SAME_ROOT = 1e-3
 
@@ -101,24 +103,39 @@ def _prove_on_data(form_at: FormAt, discs: Sequence[Disc], precision: int) -> li
     """New radii about the same centres, for a polynomial that has more roots than the discs.
 
     From the smallest up, each disc grows until it holds its own roots besides all that the earlier
-    discs which it meets could claim.
+    discs which it meets could claim. One that meets many is made to cover a disc with enough roots
+    for all.
     """
     with ctx.workprec(precision):
         form = form_at(precision)
 
-        def holding(disc: Disc, roots: int) -> Disc:
-            radii = (
-                inclusion_radius(form.taylor(disc.center, count), form.grade)
-                for count in range(roots, form.grade + 1)
-            )
-            return disc._replace(radius=next(filter(arb.is_finite, radii)))
+        def holding(center: acb, roots: int) -> arb:
+            """The radius that holds this many roots."""
+            counts = range(roots, form.grade + 1)
+            radii = (inclusion_radius(form.taylor(center, count), form.grade) for count in counts)
+            return next(filter(arb.is_finite, radii))
+
+        @functools.cache
+        def common() -> Disc:
+            total = sum(disc.roots for disc in discs)
+            center = (sum(disc.center for disc in discs) / len(discs)).mid()
+            every = inclusion_radius(form.taylor(center, form.grade), form.grade)
+            return Disc(center, min(holding(center, total), every), total)
+
+        def grown(disc: Disc, earlier: list[Disc], claimed: int = 0) -> Disc:
+            count = sum(other.roots for other in earlier if disc.meets(other))
+            if count <= claimed:
+                return disc
+            if count <= FEW_ROOTS:
+                radius = holding(disc.center, disc.roots + count)
+                disc = grown(disc._replace(radius=radius), earlier, count)
+            cover = (abs(disc.center - common().center) + common().radius).upper()
+            return disc._replace(radius=min(cover, disc.radius) if count <= FEW_ROOTS else cover)
 
         proved: list[Disc] = []
-        for disc in sorted((holding(d, d.roots) for d in discs), key=lambda d: d.radius):
-            claimed = 0
-            while (count := sum(other.roots for other in proved if disc.meets(other))) > claimed:
-                claimed, disc = count, holding(disc, disc.roots + count)
-            proved.append(disc)
+        own = [disc._replace(radius=holding(disc.center, disc.roots)) for disc in discs]
+        for disc in sorted(own, key=lambda disc: disc.radius):
+            proved.append(grown(disc, proved))
     return proved
 
 
