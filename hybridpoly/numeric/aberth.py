@@ -12,32 +12,56 @@ import numpy as np
 from hybridpoly.numeric.root_floats import ROUNDOFF, SLACK, Evaluator, row_blocks
 
 MAX_SWEEPS = 1000
+GROUP = 256  # points that move together
 ISOLATION = 4  # discs count as apart when they would be so at this multiple of their radii
 
 
 def aberth(evaluate: Evaluator, start: np.ndarray) -> np.ndarray:
     """Iterate until p is lost in rounding error at every point, or float64 fails there."""
     z = start.copy()
-    active = np.arange(len(z))
+    # Neighbours fall in different groups, so that most points see some that have already moved.
+    active = np.argsort(np.arange(len(z)) % 4, kind="stable")
     for _ in range(MAX_SWEEPS):
         if not active.size:
             break
         value, slope, error, _ = evaluate(z[active])
         newton = value / slope
         moving = abs(value) > error
-        for rows in row_blocks(len(active), len(z)):
-            index = active[rows]
-            pull = z[index, None] - z
-            np.reciprocal(pull, out=pull)
-            pull[np.arange(len(index)), index] = 0
-            push = newton[rows] * pull.sum(axis=1)
-            moved = z[index] - newton[rows] / (1 - push)
+        for first in range(0, len(active), GROUP):
+            part = slice(first, first + GROUP)
+            index = active[part]
+            push = newton[part] * _pulls(z, index)
+            moved = z[index] - newton[part] / (1 - push)
             # The error bound is pessimistic, so one more step pays, unless it is a wild one.
-            taken = np.isfinite(moved) & (moving[rows] | (abs(push) < 0.125))
-            moving[rows] &= taken & (abs(moved - z[index]) > 4 * ROUNDOFF * abs(moved))
+            taken = np.isfinite(moved) & (moving[part] | (abs(push) < 0.125))
+            moving[part] &= taken & (abs(moved - z[index]) > 4 * ROUNDOFF * abs(moved))
             z[index[taken]] = moved[taken]
         active = active[moving]
     return z
+
+
+def _pulls(z: np.ndarray, active: np.ndarray) -> np.ndarray:
+    """For each active point, the sum of 1 / (z[i] - z[j]) over the other points."""
+    pulls = np.empty(len(active), complex)
+    x, y, moduli = z.real.copy(), z.imag.copy(), abs(z[z != 0])
+    squares_fit = 1e-130 < moduli.min(initial=1) and moduli.max(initial=1) < 1e130
+    columns = np.column_stack([np.ones(len(z)), x, y])
+    for rows in row_blocks(len(active), len(z)):
+        index = active[rows]
+        own = np.arange(len(index)), index
+        if squares_fit:  # 1 / d is conj(d) / |d|^2, and real arithmetic is three times as fast
+            across, weights = x[index, None] - x, y[index, None] - y
+            across *= across
+            weights *= weights
+            weights += across
+            weights[own] = np.inf
+            total, real, imag = (np.reciprocal(weights, out=weights) @ columns).T
+            pulls[rows] = z[index].conj() * total - (real - 1j * imag)
+        else:
+            inverses = 1 / (z[index, None] - z)
+            inverses[own] = 0
+            pulls[rows] = inverses.sum(axis=1)
+    return pulls
 
 
 def inclusion_radii(

@@ -5,7 +5,6 @@ underflow. Each point carries an exponent of its own, so degree and scale cause 
 float64 fails all the same, the result is not finite, and the caller turns to Arb.
 """
 
-import math
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
@@ -24,6 +23,7 @@ ROUNDOFF = 2.0**-53
 UNDERFLOW = 2.0**-1000
 SLACK = 1.01  # covers the rounding errors in a bound itself
 BLOCK_ENTRIES = 2**15  # a block of a points-by-points table this large stays in the cache
+MAX_RUN = 48  # steps of a recurrence between two changes of scale
 ZERO_EXPONENT = -(2**40)
 
 
@@ -74,10 +74,23 @@ class _Coefficients:
         factor = np.exp2(self.powers[part] - top)
         return self.values[part] * factor, self.errors[part] * factor + UNDERFLOW, int(top)
 
-    def descending_blocks(self, count: int, bits_per_step: float) -> Iterator[slice]:
-        """Runs of the first `count` indices, so short that a recurrence stays in range on each."""
-        length = max(1, int(512 / (16 + bits_per_step))) if math.isfinite(bits_per_step) else 1
-        return (slice(max(0, end - length), end) for end in range(count, 0, -length))
+    def runs(self, length: int) -> tuple[np.ndarray, np.ndarray]:
+        """The values in rows of this length, each scaled like a part, and the rows' powers."""
+        padding = (0, -len(self.powers) % length)
+        powers = np.pad(self.powers, padding, constant_values=ZERO_EXPONENT).reshape(-1, length)
+        tops = powers.max(axis=1)
+        values = np.pad(self.values, padding).reshape(-1, length)
+        return values * np.exp2(powers - tops[:, None]), tops
+
+
+def _run_length(growth: np.ndarray) -> int:
+    """How many steps stay well in range, if each multiplies the state by one of these factors."""
+    bits = abs(np.log2(growth))
+    return int(np.clip(512 / (1 + bits[np.isfinite(bits)].max(initial=0)), 1, MAX_RUN))
+
+
+def _in_chunks(evaluate: Evaluator, z: np.ndarray, chunks: Iterator[slice]) -> Values:
+    return Values(*map(np.concatenate, zip(*(evaluate(z[rows]) for rows in chunks))))
 
 
 def _rescale(scale: np.ndarray, size: np.ndarray, top: int, *state: np.ndarray) -> np.ndarray:
@@ -93,27 +106,32 @@ def _rescale(scale: np.ndarray, size: np.ndarray, top: int, *state: np.ndarray) 
 
 
 def _horner(coeffs: _Coefficients, t: np.ndarray, t_error: np.ndarray) -> Values:
-    """The sum of c[k] t^k, and its derivative in t."""
-    modulus = abs(t) + t_error
-    value, slope = np.zeros_like(t), np.zeros_like(t)
-    size, scale = np.zeros(len(t)), np.full(len(t), float(ZERO_EXPONENT))
-    for part in coeffs.descending_blocks(len(coeffs.powers), abs(np.log2(modulus)).max()):
-        values, _, top = coeffs.scaled(part)
-        unit = _rescale(scale, size, top, value, slope, size)
-        size += UNDERFLOW / ROUNDOFF
-        unit = unit.astype(complex)
-        for c in values[::-1].tolist():
-            slope += value
-            slope *= t  # t p' has the size of p, so the two can share a scale
-            value *= t
-            value += c * unit
-            size *= modulus
-            size += abs(value)
-        # What underflow loses in a block has been multiplied by t at most this often.
-        size += UNDERFLOW / ROUNDOFF * np.maximum(modulus, 1) ** (len(values) - 1)
-    # A coefficient is at most the sum of two partial sums, which bounds the effect of its error.
-    relative = 4 * ROUNDOFF + 2 * coeffs.relative_error + t_error / modulus
-    return Values(value, slope / t, size * relative * SLACK, scale)
+    """The sum of c[k] t^k, and its derivative in t.
+
+    Runs of coefficients are summed by a matrix product, and joined by Horner's rule in a power of t.
+    """
+    length = _run_length(abs(t))
+    table, tops = coeffs.runs(length)
+
+    def evaluate(index: np.ndarray) -> Values:
+        modulus = abs(t[index]) + t_error[index]
+        powers = np.vander(t[index], length + 1, increasing=True).T
+        moduli = np.vander(modulus, length + 1, increasing=True).T
+        sums, sizes = table @ powers[:-1], abs(table) @ moduli[:-1]
+        slopes = (table * np.arange(length)) @ powers[:-1]  # t p' can share the scale of p
+        relative = length * (t_error[index] / modulus + 4 * ROUNDOFF) + 8 * ROUNDOFF
+        relative += coeffs.relative_error
+        floor = UNDERFLOW * np.maximum(moduli[-1], 1) / relative
+        value, slope = np.zeros((2, len(index)), complex)
+        size, scale = np.zeros(len(index)), np.full(len(index), float(ZERO_EXPONENT))
+        for j in reversed(range(len(tops))):
+            unit = _rescale(scale, size, tops[j], value, slope, size)
+            size = (size + abs(value)) * moduli[-1] + sizes[j] * unit + floor
+            slope = (slope + length * value) * powers[-1] + slopes[j] * unit
+            value = value * powers[-1] + sums[j] * unit
+        return Values(value, slope / t[index], size * relative * SLACK, scale)
+
+    return _in_chunks(evaluate, np.arange(len(t)), row_blocks(len(t), 1 + len(tops) // 16))
 
 
 def _power_evaluator(form: PowerForm) -> Evaluator:
@@ -172,7 +190,8 @@ def _recurrence_evaluator(form: RecurrenceForm) -> Evaluator:
         # Started off the real axis on the side of A, lam never comes near zero.
         lam = 1j * np.copysign(abs(lag[-1]) ** 0.5, (z * gain[-1]).imag)
         reach = abs(z - beta[0]).max() + abs(beta - beta[0]).max()
-        for part in coeffs.descending_blocks(n, abs(np.log2(reach * abs(gain))).max()):
+        length = _run_length(4 * reach * abs(gain))
+        for part in (slice(max(0, end - length), end) for end in range(n, 0, -length)):
             values, errors, top = coeffs.scaled(part)
             size = abs(b1) + abs(b2) + e1 + e2
             unit = _rescale(scale, size, top, b1, b2, d1, d2, e1, e2, h)
@@ -207,7 +226,7 @@ def _barycentric_evaluator(form: BarycentricForm) -> Evaluator:
     higher = np.flatnonzero(orders > 1)
     weights = residue_errors + (2 * len(nodes) + 16 * orders) * ROUNDOFF * abs(residues)
 
-    def evaluate_block(z: np.ndarray) -> Values:
+    def evaluate(z: np.ndarray) -> Values:
         inverse = np.reciprocal(z[:, None] - nodes)
         nearness = abs(inverse)
         powers = inverse.copy()
@@ -219,11 +238,7 @@ def _barycentric_evaluator(form: BarycentricForm) -> Evaluator:
         error = _widen(value, error + UNDERFLOW, nearness @ node_errors)
         return Values(value, slope, error, top - np.log2(nearness).sum(axis=1))
 
-    def evaluate(z: np.ndarray) -> Values:
-        blocks = [evaluate_block(z[rows]) for rows in row_blocks(len(z), len(nodes))]
-        return Values(*map(np.concatenate, zip(*blocks)))
-
-    return evaluate
+    return lambda z: _in_chunks(evaluate, z, row_blocks(len(z), len(nodes)))
 
 
 def float_evaluator(form: Form) -> Evaluator:
