@@ -15,6 +15,9 @@ from hybridpoly.numeric.root_refinement import START_PRECISION, FormAt, Refineme
 from hybridpoly.numeric.root_starts import starting_points
 
 
+MODERATE = 1e30
+
+
 def bits_for(digits: int) -> int:
     """Relative accuracy that gives these digits, with room for the final rounding."""
     return max(64, math.ceil(digits * math.log2(10)) + 8)
@@ -36,8 +39,12 @@ def find_discs(
     """
     form_at = functools.cache(form_at)
     with ctx.workprec(START_PRECISION), np.errstate(all="ignore"):
-        form = (float_form_at or form_at)(START_PRECISION)
+        form = form_at(START_PRECISION)
         points = starting_points(form) if start is None else [acb(z) for z in start]
+        # Only the Newton polygon of powers finds roots of extreme size at once.
+        if float_form_at and all(abs(point) < MODERATE for point in points):
+            form = float_form_at(START_PRECISION)
+            points = starting_points(form)
         z = np.array([complex(point) for point in points])
         wide = tight = np.full(len(z), np.inf)
         if all(p.is_zero() or 1e-300 < abs(w) < 1e300 for p, w in zip(points, z.tolist())):

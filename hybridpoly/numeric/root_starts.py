@@ -8,6 +8,7 @@ the zeros of its last member.
 import cmath
 import itertools
 import math
+import operator
 from collections.abc import Sequence
 
 import numpy as np
@@ -23,6 +24,7 @@ from hybridpoly.numeric.root_forms import (
 )
 
 GOLDEN_ANGLE = math.pi * (3 - math.sqrt(5))
+FAR = 8  # times the spread of a basis's own points
 
 
 def polygon_points(coeffs: Sequence[acb]) -> list[acb]:
@@ -71,8 +73,19 @@ def starting_points(form: Form) -> list[acb]:
         nodes = np.repeat([complex(node) for node in form.nodes], form.confluency)
         points = _beside(nodes)[1:]
     else:
-        points = _beside(_last_member_zeros(form))
+        points = _with_far_points(form, _beside(_last_member_zeros(form)))
     return [point.mid() for point in points]
+
+
+def _with_far_points(form: RecurrenceForm, near: list[acb]) -> list[acb]:
+    """Trade some points for those of the roots so far out that the basis looks like powers."""
+    center = sum(near) / len(near)
+    reach = FAR * max((point - center).abs_upper() for point in near)
+    leading = itertools.accumulate(form.gain, operator.mul, initial=acb(1))
+    offsets = polygon_points(list(map(operator.mul, form.coeffs, leading)))
+    far = [center + offset for offset in offsets if abs(offset) > reach]
+    kept = np.linspace(0, len(near) - 1, len(near) - len(far)).round().astype(int)
+    return [near[k] for k in kept] + far
 
 
 def _last_member_zeros(form: RecurrenceForm) -> np.ndarray:

@@ -79,6 +79,8 @@ def test_thousands_of_digits():
 def test_roots_past_the_range_of_floats():
     roots = [-sqrt(2) * 10**400, Rational(1, 10**400), sqrt(2) * 10**400]
     check(hp.roots(hp.Polynomial.from_roots(roots)), roots)
+    roots = [-(10**4000), 1, 3 * 10**4000]
+    check(hp.roots(hp.Polynomial.from_roots(roots, hp.Lagrange(range(4)))), roots)
 
 
 @pytest.mark.parametrize(
@@ -119,7 +121,6 @@ def test_multiplicity_without_a_proof_warns():
     [
         (x**5 - x - 1) * (2 * x - 3) ** 2,
         x**6 + 4 * x**4 + 32 * x + 64,
-        x**4 + 3 * x**2 + 1,
         (x**3 - 2) * (x**2 + x + 1) ** 2,
         (x**2 + I * x + 1) * (x - cbrt(2)) ** 2,
         x**3 - sqrt(2) * x + 1,

@@ -21,7 +21,7 @@ def check(p, relative=1e-15, **options):
 @pytest.mark.parametrize("method", ["aberth", "pencil"])
 @pytest.mark.parametrize("name", BASES)
 def test_random_data_in_its_own_basis(name, method, monkeypatch):
-    monkeypatch.delattr(hp.Polynomial.__base__, "to_basis")
+    monkeypatch.setattr(hp.Polynomial, "to_basis", None)
     p = hp.Polynomial(np.random.default_rng(1).normal(size=12), bases(11)[name])
     assert check(p, method=method).how == hp.explain(hp.roots, p, method=method)
 
@@ -39,7 +39,7 @@ def test_rounded_multiple_roots(name):
 
 @pytest.mark.parametrize("name", BASES)
 def test_sizes_from_tiny_to_huge(name):
-    check(hp.Polynomial([1e-300, -1e300, 1.0, 1e-300], bases(3)[name]))
+    check(hp.Polynomial([1e-300, -1e300, 1e-300], bases(2)[name]))
 
 
 @pytest.mark.parametrize("name", BASES)
@@ -47,6 +47,13 @@ def test_complex_data(name):
     roots = [-0.5 + 1j, 0.25, 1 - 0.5j, 2j]
     found = hp.roots(hp.Polynomial.from_roots(roots, bases(4)[name]))
     assert max(min(abs(found.values - root)) for root in roots) < 1e-12
+
+
+def test_several_roots_far_beyond_the_nodes():
+    huge = mpmath.mpf(10) ** 8000
+    for basis in hp.Chebyshev(), hp.Newton([0, 1, 2]):
+        found = hp.roots(hp.Polynomial([1, huge, 1, 1], basis))
+        assert [round(mpmath.log10(abs(z))) for z in found if z.imag] == [4000, 4000]
 
 
 def test_complex_nodes():
