@@ -3,7 +3,6 @@
 The coefficients are random integers in -999...999. Pass --quick to leave out degree 20,000.
 """
 
-import functools
 import shutil
 import subprocess
 import sys
@@ -33,8 +32,8 @@ def ours(c: list[int] | list[float], digits: int | None = None) -> Callable[[], 
     return work
 
 
-def mpsolve(c: list[int], digits: int, goals: str = "a") -> Timing | None:
-    """MPSolve's default algorithm on one thread; the fastest of the goals (approximate, isolate)."""
+def mpsolve(c: list[int], digits: int, goal: str = "a") -> Timing | None:
+    """MPSolve on one thread. Goal "a" reaches the digits; "i" stops once roots are apart."""
     if shutil.which("mpsolve") is None:
         return None
     with tempfile.NamedTemporaryFile("w", suffix=".pol") as file:
@@ -42,14 +41,13 @@ def mpsolve(c: list[int], digits: int, goals: str = "a") -> Timing | None:
         file.write("".join(f"{k}\n" for k in c))
         file.flush()
 
-        def work(goal: str) -> None:
+        def work() -> None:
             command = ["mpsolve", f"-G{goal}", f"-o{digits}", "-j1", file.name]
             output = subprocess.run(command, capture_output=True, check=True, text=True).stdout
             if len(output.splitlines()) < len(c) - 1:
                 raise RuntimeError("MPSolve did not print every root")
 
-        timings = [measure(functools.partial(work, goal)) for goal in goals]
-    return min(timings, key=lambda timing: timing.seconds)
+        return measure(work)
 
 
 def row(work: str, own: Timing, peer: str = "", other: Timing | None = None) -> list[object]:
@@ -64,7 +62,8 @@ def main() -> None:
     own = measure(ours(floats))
     rows = [
         row("floats, degree 2000", own, "numpy.roots", measure(lambda: np.roots(floats[::-1]))),
-        row("floats, degree 2000", own, "MPSolve", mpsolve(c, 15, "ai")),
+        row("floats, degree 2000", own, "MPSolve, 15 digits", mpsolve(c, 15)),
+        row("floats, degree 2000", own, "MPSolve, isolation only", mpsolve(c, 15, "i")),
     ]
     if "--quick" not in sys.argv:
         large = measure(ours([float(k) for k in coefficients(20_000)]), repeat=1, cap=600)

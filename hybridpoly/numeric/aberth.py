@@ -44,7 +44,7 @@ def _pulls(z: np.ndarray, active: np.ndarray) -> np.ndarray:
     """For each active point, the sum of 1 / (z[i] - z[j]) over the other points."""
     pulls = np.empty(len(active), complex)
     x, y, moduli = z.real.copy(), z.imag.copy(), abs(z[z != 0])
-    squares_fit = 1e-130 < moduli.min(initial=1) and moduli.max(initial=1) < 1e130
+    squares_fit = moduli.min(initial=1) > 1e-130 and moduli.max(initial=1) < 1e130
     columns = np.column_stack([np.ones(len(z)), x, y])
     for rows in row_blocks(len(active), len(z)):
         index = active[rows]

@@ -14,7 +14,6 @@ from hybridpoly.numeric.root_forms import PowerForm
 from hybridpoly.numeric.root_refinement import START_PRECISION, FormAt, Refinement
 from hybridpoly.numeric.root_starts import starting_points
 
-
 MODERATE = 1e30
 
 

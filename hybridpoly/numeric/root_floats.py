@@ -108,7 +108,7 @@ def _rescale(scale: np.ndarray, size: np.ndarray, top: int, *state: np.ndarray) 
 def _horner(coeffs: _Coefficients, t: np.ndarray, t_error: np.ndarray) -> Values:
     """The sum of c[k] t^k, and its derivative in t.
 
-    Runs of coefficients are summed by a matrix product, and joined by Horner's rule in a power of t.
+    A matrix product sums runs of coefficients, and Horner's rule in a power of t joins them.
     """
     length = _run_length(abs(t))
     table, tops = coeffs.runs(length)

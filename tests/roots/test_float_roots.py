@@ -99,9 +99,11 @@ def test_roots_closer_to_a_shift_than_the_working_precision():
     assert len(found) == 8 and sum(abs(z + 2.5) < 1e-30 for z in found) == 6
 
 
-def test_state_does_not_underflow_between_very_different_coefficients():
-    c = [0.0] * 2 + [-3e222, -7e-139, -4e-251, -1e-284]
-    check(hp.Polynomial(c, hp.Chebyshev()), 1e-8, digits=8)
+def test_state_does_not_underflow_between_very_different_coefficients(monkeypatch):
+    monkeypatch.setattr("hybridpoly.numeric.roots.POLISHED_DEGREE", 0)
+    found = hp.roots(hp.Polynomial([0, 0, -3e222, -7e-139, -4e-251, -1e-284], hp.Chebyshev()))
+    far = (2 * 3e222 / 16) ** (1 / 3) / 1e-284 ** (1 / 3)  # where T[2] and T[5] balance
+    assert np.allclose(sorted(abs(found.values)), [0.5**0.5] * 2 + [far] * 3, rtol=1e-9)
 
 
 @pytest.mark.parametrize("name", BASES)
