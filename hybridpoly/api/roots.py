@@ -17,6 +17,7 @@ from hybridpoly.core.errors import InputError, LimitError, warn_accuracy
 from hybridpoly.core.how import How, Kind
 from hybridpoly.core.polynomial import Polynomial
 from hybridpoly.core.scalars import DOUBLE_BITS, read_integer, to_mpmath
+from hybridpoly.core.weights import read_weights
 from hybridpoly.dispatch import Plan, Task, choose, dispatched
 from hybridpoly.hybrid.algebraic_roots import algebraic_roots
 from hybridpoly.hybrid.roots import certified_roots
@@ -171,7 +172,7 @@ def roots(
     algebraic : bool
         Also give the roots as SymPy algebraic numbers. Floats are then read as decimals.
     weights : array_like, optional
-        With `tol`, the size of the change that is allowed in each coefficient.
+        With `tol`, the positive size of the change that is allowed in each coefficient.
     path : {"auto", "exact", "numeric"}
     method : {"squarefree", "aberth", "pencil", "structure"}, optional
         The first is the exact path and the last is that of `tol`. "pencil" starts Aberth's
@@ -204,6 +205,7 @@ def roots(
         )
     if weights is not None and tol is None:
         raise InputError("weights= measures the distance for tol=; pass tol= too, or neither")
+    scales = read_weights(weights, p.grade + 1)
     if algebraic and p.kind is Kind.SYMBOLIC:
         raise InputError("algebraic=True needs algebraic coefficients, not constants such as pi")
     task = ALGEBRAIC_ROOTS if algebraic else ROOTS if tol is None else NEAREST_ROOTS
@@ -222,7 +224,8 @@ def roots(
         if how.path == "exact":
             return _record(certified_roots(p, goal), how, goal)
         if tol is not None:
-            found, nearest, distance, errors = nearest_roots(p, tol, weights, digits)
+            allowed = None if scales is None else scales.array
+            found, nearest, distance, errors = nearest_roots(p, tol, allowed, digits)
             return _record(found, how, goal, nearest=nearest, distance=distance, errors=errors)
         found = enclose_roots(p, how.method, digits)
         _warn_of_loose_radii(found, digits)

@@ -169,6 +169,12 @@ def test_tol_finds_the_multiplicities(name, roots):
     assert found.nearest.basis == p.basis and max(change, found.distance) <= 1e-12
 
 
+def test_weights_say_which_coefficients_may_move():
+    p = hp.Polynomial([1.0001, -2.0, 1.0])
+    found = hp.roots(p, tol=1e-3, weights=[1, 1e-8, 1e-8])
+    assert np.allclose(found.nearest.coeffs, [1, -2, 1], rtol=0, atol=1e-12)
+
+
 def test_tol_leaves_separate_roots_alone():
     p = hp.Polynomial.from_roots([1.0, 1.01, 3.0])
     found = check(p, tol=1e-10)

@@ -60,6 +60,7 @@ def test_constants_have_no_roots(p):
         (x - sympy.pi, {"algebraic": True}, "algebraic coefficients"),
         (x - 1, {"algebraic": True, "tol": 1e-3}, "numeric path"),
         (x - 1, {"weights": [1, 1]}, "tol="),
+        (x**2 - 1, {"weights": [1, 1], "tol": 1e-9}, "one for each coefficient"),
         (x - 1, {"digits": 0}, "digits"),
         (x - 1, {"tol": -1}, "tol"),
         (x - 1, {"method": "newton"}, "no method"),
