@@ -5,9 +5,11 @@ exact roots. A float that is a short decimal is read as that decimal, and any ot
 value; the two differ by less than its rounding error.
 """
 
+import operator
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import reduce
 from typing import Any
 
 import flint
@@ -137,7 +139,9 @@ def _evaluate(expr: sympy.Expr, known: dict[sympy.Expr, Ratio], name: str) -> Ra
     if expr in known:
         return known[expr]
     parts = [_evaluate(part, known, name) for part in _parts(expr)]
-    if expr.is_Add:
+    if expr.is_Add and all(part.denominator == parts[0].denominator for part in parts):
+        result = Ratio(reduce(operator.add, (top for top, _ in parts)), parts[0].denominator)
+    elif expr.is_Add:
         result = total(parts)
     elif expr.is_Mul:
         result = parts[0]

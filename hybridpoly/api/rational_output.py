@@ -12,6 +12,7 @@ from hybridpoly.core.errors import InputError, warn_accuracy
 from hybridpoly.core.how import How, Kind
 from hybridpoly.core.polymatrix import PolyMatrix
 from hybridpoly.core.polynomial import Polynomial
+from hybridpoly.core.polynomial_base import sum_of_powers
 from hybridpoly.core.realization import Realization
 from hybridpoly.core.scalars import read_numbers
 from hybridpoly.exact import rational_structure as exact
@@ -90,6 +91,8 @@ def expression_pairs(data: RationalData, s: sympy.Symbol, bits: int) -> Rows:
     """Each entry as its numerator and denominator."""
 
     def write(f: Any) -> sympy.Expr:
+        if not bits and data.field is RATIONALS and f.denom() == 1:
+            return sum_of_powers([sympy.Integer(int(c)) for c in f.numer().coeffs()], s)
         if not bits:
             return data.field.to_expr(f, s)
         terms = []

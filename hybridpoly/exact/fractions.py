@@ -33,7 +33,7 @@ Ratios = list[list[Ratio]]
 Rows = list[list[Any]]
 
 
-def entries(G: Sequence[Sequence[Any]]) -> Iterator[Any]:
+def entries(G: Iterable[Iterable[Any]]) -> Iterator[Any]:
     """The entries of a matrix, row by row."""
     return (entry for row in G for entry in row)
 

@@ -101,7 +101,8 @@ def realize_fraction(field: Any, W: Rows, V: Rows) -> list[np.ndarray]:
     if rows:
         pivots, upper = (system[np.ix_(rows, part)].tolist() for part in (columns, other_columns))
         lower = system[np.ix_(other_rows, columns)].tolist()
-        reduced -= np.array(matmul(field, lower, solve(field, pivots, upper)), dtype=object)
+        eliminated = matmul(field, lower, solve(field, pivots, upper) or [])
+        reduced = np.subtract(reduced, eliminated, dtype=object)
 
     size = n + m - len(rows)
     top, bottom = reduced[:size], reduced[size:]

@@ -80,7 +80,7 @@ def pivots(H: np.ndarray, noise: np.ndarray, least: int) -> tuple[list[int], lis
         candidates = [
             (size(size(H[i, j]) / noise[i, j]), i, j)
             for i, j in np.ndindex(H.shape)
-            if i not in rows and j not in columns and not H[i, j].is_zero() and noise[i, j] > 0
+            if i not in rows and j not in columns and size(H[i, j]) > 0 and noise[i, j] > 0
         ]
         significance, i, j = max(candidates, key=lambda item: item[0], default=(0, 0, 0))
         if not candidates or (significance <= 1 and len(rows) >= least):
