@@ -1,0 +1,109 @@
+"""The approximate GCD: how often the planted degree is found, and the time against one SVD.
+
+Usage: bench_gcd.py [speed | coefficients | roots]; without an argument it runs all three.
+"""
+
+import sys
+import time
+from collections.abc import Callable
+
+import harness  # isort: skip
+import numpy as np
+import scipy.linalg
+
+import hybridpoly as hp
+from hybridpoly.core.bases import Basis
+
+PAIRS = 200
+
+BASES: dict[str, Callable[[int], Basis]] = {
+    "monomial": lambda n: hp.Monomial(),
+    "Chebyshev": lambda n: hp.Chebyshev(),
+    "Bernstein": lambda n: hp.Bernstein(-1, 1),
+    "Lagrange": lambda n: hp.Lagrange(np.cos(np.pi * (np.arange(n + 1) + 0.5) / (n + 1))),
+}
+
+
+def random_factor(
+    family: str, basis: Basis, degree: int, rng: np.random.Generator
+) -> hp.Polynomial:
+    """Normal coefficients in the basis, or roots that are uniform in the unit disc."""
+    if family == "coefficients":
+        return hp.Polynomial(rng.standard_normal(degree + 1), basis)
+    upper = np.sqrt(rng.random(degree // 2)) * np.exp(1j * np.pi * rng.random(degree // 2))
+    return hp.Polynomial.from_roots([*upper, *upper.conj(), *rng.uniform(-1, 1, degree % 2)], basis)
+
+
+def planted_pair(family: str, name: str, seed: int) -> tuple[list[hp.Polynomial], int, float]:
+    """Two noisy polynomials, the degree of their planted common factor, and the tolerance."""
+    rng, basis = np.random.default_rng(seed), BASES[name]
+    degrees = rng.integers(10, 61, 2).tolist()
+    planted, level = int(rng.integers(1, min(degrees))), 10 ** rng.uniform(-12, -8)
+    g, pair = random_factor(family, basis(planted), planted, rng), []
+    for n in degrees:
+        u = random_factor(family, basis(n - planted), n - planted, rng)
+        coeffs = (g.to_basis(basis(n)) * u).coeffs
+        noise = rng.standard_normal(n + 1)
+        noise *= level * np.linalg.norm(coeffs) / np.linalg.norm(noise)
+        pair.append(hp.Polynomial(coeffs + noise, basis(n)))
+    return pair, planted, 100 * level
+
+
+def distance(pair: list[hp.Polynomial], result: hp.PolynomialGCD) -> float:
+    """That of the products of the factors, taken at 60 digits, in the bases of the pair."""
+    changes = []
+    for p, cofactor in zip(pair, result.cofactors):
+        g, u = (f.to_float(60).to_basis(p.basis) for f in (result.gcd, cofactor))
+        product = g.coeffs * u.coeffs if isinstance(p.basis, hp.Lagrange) else (g * u).coeffs
+        changes.append(np.linalg.norm(product.astype(float) - p.coeffs) / np.linalg.norm(p.coeffs))
+    return float(np.hypot(*changes))
+
+
+def recovery(family: str, name: str, converted: bool) -> list[str]:
+    """The pairs that came back with the planted degree, a higher one or neither; the mean time."""
+    counts, seconds = [0, 0, 0], 0.0
+    for seed in range(PAIRS):
+        pair, planted, tol = planted_pair(family, name, seed)
+        start = time.process_time()
+        p, q = (f.to_basis(hp.Monomial()) if converted else f for f in pair)
+        result = hp.gcd(p, q, tol=tol)
+        seconds += time.process_time() - start
+        missed = result.degree < planted or distance(pair, result) > tol
+        counts[2 if missed else int(result.degree > planted)] += 1
+    return [*map(str, counts), f"{1000 * seconds / PAIRS:.0f} ms"]
+
+
+def recovery_table(family: str) -> None:
+    runs = [(name, False) for name in BASES]
+    if family == "coefficients":
+        runs += [(name, True) for name in BASES if name != "monomial"]
+    rows = [
+        [name + ", converted to monomials" * converted, *recovery(family, name, converted)]
+        for name, converted in runs
+    ]
+    harness.print_table([f"Random {family}", "planted", "higher", "missed", "mean time"], rows)
+
+
+def speed_table() -> None:
+    rng, rows = np.random.default_rng(0), []
+    g, u, v = rng.standard_normal((3, 251))
+    for level, tol in ((0.0, None), (1e-10, 1e-8)):
+        pair = [np.convolve(g, w) * (1 + level * rng.standard_normal(501)) for w in (u, v)]
+        sylvester = np.hstack([scipy.linalg.convolution_matrix(c, 500) for c in pair])
+        hp.gcd(hp.Polynomial(u[:4]), hp.Polynomial(u[:4]))  # the imports are not timed
+
+        def ours(pair: list[np.ndarray] = pair, tol: float | None = tol) -> str:
+            return str(hp.gcd(hp.Polynomial(pair[0]), hp.Polynomial(pair[1]), tol=tol).degree)
+
+        def svd(matrix: np.ndarray = sylvester) -> object:
+            return scipy.linalg.svdvals(matrix)
+
+        mine, theirs = harness.measure(ours), harness.measure(svd)
+        ratio = harness.ratio(mine, theirs)
+        rows.append([f"{level:g}", mine.note, mine, theirs, ratio, f"{mine.megabytes:.0f} MB"])
+    harness.print_table(["Noise", "degree", "hp.gcd", "singular values", "ratio", "memory"], rows)
+
+
+if __name__ == "__main__":
+    for part in sys.argv[1:] or ["speed", "coefficients", "roots"]:
+        speed_table() if part == "speed" else recovery_table(part)
