@@ -14,7 +14,7 @@ import scipy.linalg
 import hybridpoly as hp
 from hybridpoly.core.bases import Basis
 
-PAIRS = 200
+PAIRS = {"coefficients": 200, "roots": 50}
 
 BASES: dict[str, Callable[[int], Basis]] = {
     "monomial": lambda n: hp.Monomial(),
@@ -24,14 +24,25 @@ BASES: dict[str, Callable[[int], Basis]] = {
 }
 
 
-def random_factor(
-    family: str, basis: Basis, degree: int, rng: np.random.Generator
-) -> hp.Polynomial:
-    """Normal coefficients in the basis, or roots that are uniform in the unit disc."""
+def random_factor(family: str, degree: int, rng: np.random.Generator) -> np.ndarray:
+    """Normal coefficients, or conjugate roots that are uniform in the unit disc."""
     if family == "coefficients":
-        return hp.Polynomial(rng.standard_normal(degree + 1), basis)
+        return rng.standard_normal(degree + 1)
     upper = np.sqrt(rng.random(degree // 2)) * np.exp(1j * np.pi * rng.random(degree // 2))
-    return hp.Polynomial.from_roots([*upper, *upper.conj(), *rng.uniform(-1, 1, degree % 2)], basis)
+    return np.concatenate([upper, upper.conj(), rng.uniform(-1, 1, degree % 2)])
+
+
+def product(family: str, name: str, factors: list[np.ndarray]) -> hp.Polynomial:
+    basis, degree = BASES[name], sum(map(len, factors))
+    if family == "roots":
+        return hp.Polynomial.from_roots(np.concatenate(factors), basis(degree))
+    g, u = (hp.Polynomial(c, basis(len(c) - 1)) for c in factors)
+    return multiplied(g, u, basis(degree - 2))
+
+
+def multiplied(g: hp.Polynomial, u: hp.Polynomial, basis: Basis) -> hp.Polynomial:
+    g, u = g.to_basis(basis), u.to_basis(basis)
+    return g.with_coeffs(g.coeffs * u.coeffs) if isinstance(basis, hp.Lagrange) else g * u
 
 
 def planted_pair(family: str, name: str, seed: int) -> tuple[list[hp.Polynomial], int, float]:
@@ -39,10 +50,9 @@ def planted_pair(family: str, name: str, seed: int) -> tuple[list[hp.Polynomial]
     rng, basis = np.random.default_rng(seed), BASES[name]
     degrees = rng.integers(10, 61, 2).tolist()
     planted, level = int(rng.integers(1, min(degrees))), 10 ** rng.uniform(-12, -8)
-    g, pair = random_factor(family, basis(planted), planted, rng), []
+    g, pair = random_factor(family, planted, rng), []
     for n in degrees:
-        u = random_factor(family, basis(n - planted), n - planted, rng)
-        coeffs = (g.to_basis(basis(n)) * u).coeffs
+        coeffs = product(family, name, [g, random_factor(family, n - planted, rng)]).coeffs
         noise = rng.standard_normal(n + 1)
         noise *= level * np.linalg.norm(coeffs) / np.linalg.norm(noise)
         pair.append(hp.Polynomial(coeffs + noise, basis(n)))
@@ -53,16 +63,16 @@ def distance(pair: list[hp.Polynomial], result: hp.PolynomialGCD) -> float:
     """That of the products of the factors, taken at 60 digits, in the bases of the pair."""
     changes = []
     for p, cofactor in zip(pair, result.cofactors):
-        g, u = (f.to_float(60).to_basis(p.basis) for f in (result.gcd, cofactor))
-        product = g.coeffs * u.coeffs if isinstance(p.basis, hp.Lagrange) else (g * u).coeffs
-        changes.append(np.linalg.norm(product.astype(float) - p.coeffs) / np.linalg.norm(p.coeffs))
+        near = multiplied(result.gcd.to_float(60), cofactor.to_float(60), p.basis)
+        change = near.coeffs.astype(float) - p.coeffs
+        changes.append(np.linalg.norm(change) / np.linalg.norm(p.coeffs))
     return float(np.hypot(*changes))
 
 
 def recovery(family: str, name: str, converted: bool) -> list[str]:
     """The pairs that came back with the planted degree, a higher one or neither; the mean time."""
     counts, seconds = [0, 0, 0], 0.0
-    for seed in range(PAIRS):
+    for seed in range(PAIRS[family]):
         pair, planted, tol = planted_pair(family, name, seed)
         start = time.process_time()
         p, q = (f.to_basis(hp.Monomial()) if converted else f for f in pair)
@@ -70,7 +80,7 @@ def recovery(family: str, name: str, converted: bool) -> list[str]:
         seconds += time.process_time() - start
         missed = result.degree < planted or distance(pair, result) > tol
         counts[2 if missed else int(result.degree > planted)] += 1
-    return [*map(str, counts), f"{1000 * seconds / PAIRS:.0f} ms"]
+    return [*map(str, counts), f"{1000 * seconds / PAIRS[family]:.0f} ms"]
 
 
 def recovery_table(family: str) -> None:
