@@ -19,7 +19,7 @@ from hybridpoly.exact.polynomials import squarefree_factors
 def _read(*polynomials: Polynomial) -> tuple[Field, list[Poly]]:
     if all(p.is_rational for p in polynomials):
         return RATIONALS, [to_fmpq_poly(p) for p in polynomials]
-    return read_polynomials([p.to_basis(Monomial()).coeffs for p in polynomials])
+    return read_polynomials([p.to_basis(Monomial()).coeffs.tolist() for p in polynomials])
 
 
 def _write(field: Field, f: Poly, like: Polynomial) -> Polynomial:

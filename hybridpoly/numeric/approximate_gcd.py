@@ -27,6 +27,7 @@ from hybridpoly.numeric.factor_space import (
     default_tolerance,
     plain,
     stored,
+    within_range,
     working_arithmetic,
 )
 from hybridpoly.numeric.gcd_refinement import Division, Fit
@@ -61,13 +62,14 @@ def approximate_gcd(
     if tol is None:
         tol = default_tolerance([p, q], digits)
     ar = working_arithmetic([p, q], tol, digits)
-    found = None
-    if min(p.degree, q.degree) > 0:
-        with ar.active(), np.errstate(all="ignore"):
-            targets = [Target(f, w, ar) for f, w in zip((p, q), weights)]
-            for target in targets:
-                target.settle_degree(tol)
-            found = _Search(targets, tol).run()
+
+    def search(ar: Arithmetic) -> CommonFactor | None:
+        targets = [Target(f, w, ar) for f, w in zip((p, q), weights)]
+        for target in targets:
+            target.settle_degree(tol)
+        return _Search(targets, tol).run()
+
+    found = within_range(search, ar) if min(p.degree, q.degree) > 0 else None
     return found or trivial_factor(as_floats(p, ar), as_floats(q, ar))
 
 

@@ -194,7 +194,7 @@ def _by_symmetry(roots: np.ndarray, sigma: float, max_multiplicity: int) -> list
     free = [run[0] for run in runs if len(run) == 1]
     for m in range(min(max_multiplicity, len(free)), 1, -1):
         radius = sigma ** (1 / m)  # a change of size sigma splits an m-fold root this far
-        neighbours = defaultdict(list)
+        neighbours: dict[int, Group] = defaultdict(list)
         for _, i, j in close_pairs(roots[free], roots[free], 2 * radius):
             if i != j and len(neighbours[free[i]]) < m + 2:
                 neighbours[free[i]].append(free[j])

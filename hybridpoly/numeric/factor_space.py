@@ -8,8 +8,8 @@ with a fixed factor is then a matrix, from these coefficients to those of the ta
 import bisect
 import functools
 import math
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Callable, Sequence
+from typing import Any, TypeVar
 
 import mpmath
 import numpy as np
@@ -38,6 +38,10 @@ from hybridpoly.numeric.projection import (
     roundoff,
 )
 from hybridpoly.numeric.scaling import newton_polygon
+
+Result = TypeVar("Result")
+
+GUARD_BITS = 16
 
 # Data is taken to be of a lower degree when the misfit falls by this factor at that degree.
 CLIFF = 100
@@ -69,7 +73,20 @@ def working_arithmetic(
     )
     needed = 3 - int(mpmath.mag(tol)) if tol else 2 * bits
     in_range = all(as_floats(p, FLOAT64).coeffs.dtype != object for p in polynomials)
-    return FLOAT64 if max(bits, needed) <= 53 and in_range else Balls(max(bits, needed) + 16)
+    return (
+        FLOAT64 if max(bits, needed) <= 53 and in_range else Balls(max(bits, needed) + GUARD_BITS)
+    )
+
+
+def within_range(work: Callable[[Arithmetic], Result], ar: Arithmetic) -> Result:
+    """Do the work in this arithmetic, or in Arb's if it leaves the range of float64."""
+    try:
+        with ar.active(), np.errstate(all="ignore"):
+            return work(ar)
+    except OverflowError:
+        if ar != FLOAT64:
+            raise
+    return within_range(work, Balls(ar.bits + GUARD_BITS))
 
 
 def as_floats(p: Polynomial, ar: Arithmetic) -> Polynomial:
@@ -99,8 +116,8 @@ def multiples(basis: Basis, w: np.ndarray, d: int, ar: Arithmetic) -> np.ndarray
     columns = ar.zeros((d + 1, m + d + 1)).astype(w.dtype)
     if isinstance(basis, Monomial) or (isinstance(basis, Bernstein) and w.dtype != object):
         shares = 1 if isinstance(basis, Monomial) else _bernstein_shares(m, d).T
-        j = np.arange(d + 1)[:, None]
-        columns[j, j + np.arange(m + 1)] = w * shares
+        shifts = np.arange(d + 1)[:, None]
+        columns[shifts, shifts + np.arange(m + 1)] = w * shares
         return columns.T
     if not isinstance(basis, RecurrenceBasis):
         return midpoints(basis.multiply(w[:, None], ar.eye(d + 1), ar))

@@ -27,7 +27,7 @@ def factor_order(roots: np.ndarray, powers: Sequence[int]) -> list[int]:
     """Each root's index as often as its power: Leja order, with the repeats spread evenly."""
     if not len(roots):
         return []
-    order = leja_order(roots)
+    order = leja_order(roots.tolist())
     places = [((j + 0.5) / powers[i], n, i) for n, i in enumerate(order) for j in range(powers[i])]
     return [i for *_, i in sorted(places)]
 

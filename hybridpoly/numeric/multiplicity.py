@@ -13,13 +13,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hybridpoly.core.arithmetic import Balls
+from hybridpoly.core.arithmetic import Arithmetic, Balls
 from hybridpoly.core.common_factor import MultipleRoots
 from hybridpoly.core.errors import LimitError
 from hybridpoly.core.polynomial import Polynomial
 from hybridpoly.numeric.clustering import conjugate_partners, mean
 from hybridpoly.numeric.descent import descend, highest
-from hybridpoly.numeric.factor_space import Target, default_tolerance, plain, working_arithmetic
+from hybridpoly.numeric.factor_space import (
+    Target,
+    default_tolerance,
+    plain,
+    within_range,
+    working_arithmetic,
+)
 from hybridpoly.numeric.linear_factors import (
     factor_order,
     roots_with_conditions,
@@ -202,11 +208,13 @@ def multiplicity_structure(
         tol = default_tolerance([p], digits)
     if p.degree < 2:
         return None
-    ar = working_arithmetic([p], tol, digits)
-    with ar.active(), np.errstate(all="ignore"):
+
+    def search(ar: Arithmetic) -> MultipleRoots | None:
         target = Target(p, weights, ar)
         target.settle_degree(tol)
         return _search(target, tol) if target.degree > 1 else None
+
+    return within_range(search, working_arithmetic([p], tol, digits))
 
 
 def _search(target: Target, tol: Size) -> MultipleRoots | None:

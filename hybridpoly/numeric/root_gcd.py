@@ -145,5 +145,5 @@ def _multiply_out(
         perturbed.append(target.restored(whole))
         residuals.append(target.data - whole)
     distance, condition = norm(np.concatenate(residuals)), division.condition(division.fit(g))
-    (u, v), (first, second) = cofactors, perturbed
-    return CommonFactor(gcd, len(common), (u, v), (first, second), plain(distance), condition)
+    factors, pair = (cofactors[0], cofactors[1]), (perturbed[0], perturbed[1])
+    return CommonFactor(gcd, len(common), factors, pair, plain(distance), condition)

@@ -73,15 +73,18 @@ class Subresultants:
         self.real = p.target.p.is_real and q.target.p.is_real
         self._known: dict[int, Cofactors] = {}
         nodal = [f.target.basis for f in (p, q) if isinstance(f.target.basis, NodalBasis)]
-        self.points = None
+        self.points: np.ndarray | None = None
         self._basis = p.target.basis if nodal else p.target.basis.for_grade(p.degree + q.degree)
         if nodal:
             self.points = self.ar.array(_sample_points(nodal, p.degree + q.degree, self.real))
         # Each polynomial, and a typical error in it, in the form that the rows are made from.
-        self._forms = [self._sampled(f) if nodal else self._expanded(f) for f in (p, q)]
+        self._forms = [
+            self._expanded(f) if self.points is None else self._sampled(f, self.points)
+            for f in (p, q)
+        ]
 
-    def _sampled(self, f: Operand) -> tuple[np.ndarray, np.ndarray]:
-        values = f.target.basis.values(self.points, len(f.coeffs) - 1, self.ar)
+    def _sampled(self, f: Operand, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        values = f.target.basis.values(points, len(f.coeffs) - 1, self.ar)
         return dot(values, f.coeffs), row_norms(dot(values, f.noise))
 
     def _expanded(self, f: Operand) -> tuple[np.ndarray, np.ndarray]:
@@ -112,6 +115,8 @@ class Subresultants:
             (left, left_error), (right, right_error) = self._block(0, k), self._block(1, k)
             errors = row_norms(np.column_stack([left_error, right_error]))
             matrix = midpoints(np.hstack([left, -right]) / errors[:, None])
+            if matrix.dtype != object and not np.isfinite(matrix).all():
+                raise OverflowError("the products leave the range of float64")
             if self.real and self.points is not None:
                 matrix = np.vstack(real_and_imaginary(matrix))
             smallest, vector = LeastSquares(matrix, solves=False).smallest_singular()
