@@ -78,6 +78,12 @@ def working_arithmetic(
     )
 
 
+def check_range(array: np.ndarray) -> None:
+    """Hand work whose floats are no longer finite back to `within_range`."""
+    if array.dtype != object and not np.isfinite(array).all():
+        raise OverflowError("the work has left the range of float64")
+
+
 def within_range(work: Callable[[Arithmetic], Result], ar: Arithmetic) -> Result:
     """Do the work in this arithmetic, or in Arb's if it leaves the range of float64."""
     try:
@@ -98,6 +104,7 @@ def as_floats(p: Polynomial, ar: Arithmetic) -> Polynomial:
 
 def stored(coeffs: np.ndarray, basis: Basis, like: Polynomial, ar: Arithmetic) -> Polynomial:
     """A polynomial with these computed coefficients, in the variable of another."""
+    check_range(coeffs)
     return Polynomial(Numbers(ar.store(coeffs), Kind.FLOAT, ar.bits), basis, x=like.variable)
 
 
@@ -156,9 +163,11 @@ class Target:
                 "weights must be positive here; give a small weight to a coefficient that should "
                 "hardly change"
             )
-        self.weights = self.weights / length(self.weights) * math.sqrt(size)
+        if self.given_weights is not None:
+            self.weights = self.weights / length(self.weights)
         largest = np.abs(coeffs).max() if coeffs.dtype != object else length(coeffs)
         self.scale = largest * length(coeffs / largest / self.weights)
+        check_range(np.array([self.scale]))
         self.coeffs = midpoints(coeffs / self.scale)
         self.data = midpoints(self.coeffs / self.weights)
         self.factor_basis = functools.cache(p.basis.for_grade)

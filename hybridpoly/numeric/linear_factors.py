@@ -116,7 +116,9 @@ def values_with_noise(
 ) -> np.ndarray:
     """The values of the target or a factor, over the change that a unit error in `data` makes."""
     ar = target.ar
-    values = target.factor_basis(len(coeffs) - 1).values(ar.array(points), len(coeffs) - 1, ar)
+    basis = target.factor_basis(len(coeffs) - 1)
+    mantissas, exponents = basis.split_values(ar.array(points), len(coeffs) - 1, ar)
+    values = ar.join(mantissas, exponents - exponents.max(axis=1, keepdims=True))
     changes = row_norms(values * target.weights if noise is None else dot(values, noise))
     return np.abs(midpoints(dot(values, coeffs) / changes)).astype(float)
 
@@ -134,5 +136,4 @@ def roots_with_conditions(
         target, target.reduced(coeffs, target.degree) if factor is None else factor
     )
     inverse = values_with_noise(target, basis.derivative(coeffs, ar), noise, roots)
-    # Where the basis overflows, far from the data, the roots are the least well fixed.
     return roots, -np.log(np.maximum(np.nan_to_num(inverse), 1e-300))

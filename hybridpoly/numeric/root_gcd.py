@@ -16,10 +16,11 @@ import numpy as np
 from hybridpoly.core.arithmetic import Arithmetic, Balls, Mpmath
 from hybridpoly.core.bases import Basis
 from hybridpoly.core.common_factor import CommonFactor, Match
+from hybridpoly.core.errors import LimitError
 from hybridpoly.core.polynomial import Polynomial
 from hybridpoly.numeric.approximate_gcd import trivial_factor
 from hybridpoly.numeric.clustering import Group, cluster, mean, plain_root
-from hybridpoly.numeric.factor_space import Target, as_floats, plain, stored
+from hybridpoly.numeric.factor_space import Target, as_floats, plain, stored, within_range
 from hybridpoly.numeric.gcd_refinement import Division
 from hybridpoly.numeric.linear_factors import split_leading, with_roots
 from hybridpoly.numeric.matching import match, root_graph
@@ -27,6 +28,7 @@ from hybridpoly.numeric.projection import LeastSquares, dot, norm, real_and_imag
 
 # The factors are stored more precisely if their product would lose more bits than this.
 MAX_LOST_BITS = 20
+MAX_EXTRA_BITS = 10_000
 
 Clusters = tuple[tuple[Any, int], ...]
 
@@ -105,12 +107,20 @@ def factor_from_roots(
     if not common:
         return trivial_factor(as_floats(p, ar), as_floats(q, ar))
     allowed = mpmath.ldexp(1, MAX_LOST_BITS - ar.bits)
-    while True:
-        with ar.active(), np.errstate(all="ignore"):
-            targets = [Target(f, w, ar) for f, w in zip((p, q), weights)]
-            if found := _multiply_out(targets, common, pairing.rests, allowed):
-                return found
+
+    def work(ar: Arithmetic) -> CommonFactor | None:
+        targets = [Target(f, w, ar) for f, w in zip((p, q), weights)]
+        return _multiply_out(targets, common, pairing.rests, allowed)
+
+    bits = ar.bits
+    while not (found := within_range(work, ar)):
+        if ar.bits > bits + MAX_EXTRA_BITS:
+            raise LimitError(
+                f"the factors cancel in their product even at {ar.bits} bits, which is the fixed "
+                "limit; give both polynomials in one basis that suits their roots"
+            )
         ar = Balls(2 * ar.bits)
+    return found
 
 
 def _multiply_out(

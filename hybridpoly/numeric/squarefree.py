@@ -5,10 +5,10 @@ from typing import Any
 import mpmath
 import numpy as np
 
-from hybridpoly.core.arithmetic import Arithmetic, Balls
+from hybridpoly.core.arithmetic import FLOAT64, Arithmetic, Balls
 from hybridpoly.core.common_factor import MultipleRoots, SquareFreeParts
 from hybridpoly.core.polynomial import Polynomial
-from hybridpoly.core.scalars import to_mpmath
+from hybridpoly.core.scalars import fits_float, to_mpmath
 from hybridpoly.numeric.factor_space import (
     Target,
     as_floats,
@@ -38,7 +38,8 @@ def approximate_squarefree(
         if distance <= tol or ar.bits > 2 * found.nearest.precision + 4 * p.degree:
             break
         ar = Balls(2 * ar.bits)
-    constant = scale if isinstance(ar, Balls) or abs(mpmath.mag(scale)) > 1000 else ar.scalar(scale)
+    with mpmath.workprec(ar.bits):
+        constant = ar.scalar(scale) if ar == FLOAT64 and fits_float(scale) else +scale
     return SquareFreeParts(constant, factors, found.nearest, plain(distance), found.condition)
 
 

@@ -14,7 +14,7 @@ import numpy as np
 
 from hybridpoly.core.bases import NodalBasis, change_matrix
 from hybridpoly.core.scalars import to_float
-from hybridpoly.numeric.factor_space import Target, multiples
+from hybridpoly.numeric.factor_space import Target, check_range, multiples
 from hybridpoly.numeric.projection import (
     LeastSquares,
     Size,
@@ -115,8 +115,7 @@ class Subresultants:
             (left, left_error), (right, right_error) = self._block(0, k), self._block(1, k)
             errors = row_norms(np.column_stack([left_error, right_error]))
             matrix = midpoints(np.hstack([left, -right]) / errors[:, None])
-            if matrix.dtype != object and not np.isfinite(matrix).all():
-                raise OverflowError("the products leave the range of float64")
+            check_range(matrix)
             if self.real and self.points is not None:
                 matrix = np.vstack(real_and_imaginary(matrix))
             smallest, vector = LeastSquares(matrix, solves=False).smallest_singular()

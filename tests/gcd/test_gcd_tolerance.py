@@ -57,6 +57,18 @@ def test_fifty_digits_tell_close_roots_apart(name):
     assert mpmath.mp.prec == 53
 
 
+def test_high_precision_cofactors_and_constants_keep_their_digits():
+    p, q = rounded(FIRST, digits=50), rounded(SECOND, digits=50)
+    assert true_distance(p, q, hp.gcd(p, q)) < 1e-48
+    assert abs(hp.squarefree(rounded(COMMON * 2, digits=50)).constant - 1) < 1e-47
+
+
+@pytest.mark.parametrize("options", [{}, {"sigma": 0.1}])
+def test_coefficients_at_the_end_of_the_range(options):
+    result = hp.gcd(hp.Polynomial([1.7e308, 1.7e308]), x**2 - 1.0, **options)
+    assert float(result.cofactors[0](0)) == pytest.approx(1.7e308)
+
+
 def test_tolerance_below_the_range_of_floats():
     assert hp.gcd(x**2 - 2 * x + 1, 3 * x**2 - 3, tol=mpmath.mpf("1e-400")).degree == 1
 
