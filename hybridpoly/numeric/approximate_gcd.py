@@ -95,11 +95,8 @@ def trivial_factor(p: Polynomial, q: Polynomial) -> CommonFactor:
 
 def _common_roots(
     first: tuple[np.ndarray, np.ndarray], second: tuple[np.ndarray, np.ndarray], real: bool
-) -> list[tuple[list[complex], float]]:
-    """Where roots with these conditions can meet, and at what first-order cost; cheapest first.
-
-    For real polynomials, a conjugate pair is one item.
-    """
+) -> list[list[complex]]:
+    """Where roots with these conditions meet at least cost. A conjugate pair is one item."""
     (a, log_a), (b, log_b) = first, second
     log_both = np.logaddexp.outer(2 * log_a, 2 * log_b) / 2
     costs = np.log(np.abs(a[:, None] - b)) - log_both
@@ -113,7 +110,7 @@ def _common_roots(
             right.add(j)
             # The root that its data fixes less well moves the more.
             z = a[i] + (b[j] - a[i]) * np.exp(2 * (log_a[i] - log_both[i, j]))
-            matches.append(([z, z.conjugate()] if real and z.imag else [z], np.exp(costs[i, j])))
+            matches.append([z, z.conjugate()] if real and z.imag else [z])
     return matches
 
 
@@ -159,7 +156,13 @@ class _Search:
     @functools.cached_property
     def matched_roots(self) -> list[tuple[list[complex], float]]:
         first, second = map(roots_with_conditions, self.targets)
-        return _common_roots(first, second, self.real)
+        matches = _common_roots(first, second, self.real)
+        if not matches:
+            return []
+        points = np.array([roots[0] for roots in matches])
+        # First order ranks the matches of one root well, but underrates long moves.
+        costs = np.hypot(*(values_with_noise(t, t.coeffs, None, points) for t in self.targets))
+        return sorted(zip(matches, costs), key=lambda match: match[1])
 
     def times(
         self, basis: Basis, g: np.ndarray, roots: list[complex], ar: Arithmetic
@@ -223,7 +226,7 @@ class _Search:
             for target, u, division in zip(self.targets, fit.cofactors, fit.divisions)
         ]
         first, second = (roots_with_conditions(*side) for side in sides)
-        meetings = [roots[0] for roots, _ in _common_roots(first, second, self.real)]
+        meetings = [roots[0] for roots in _common_roots(first, second, self.real)]
         points = np.concatenate([meetings, first[0], second[0]])
         if self.real:
             points = np.concatenate([points[points.imag > 0], np.unique(points.real)])
