@@ -129,7 +129,7 @@ def _roots(p: Polynomial, bits: int, method: str) -> np.ndarray:
     if method == "pencil" and digits <= DOUBLE_DIGITS:
         # Plain eigenvalues belong to one nearby polynomial, so the means of clusters are accurate.
         roots = approximate_roots(p, "pencil")
-        if len(roots) == p.degree:
+        if len(roots) == p.degree and (not p.is_real or clustering.conjugate_partners(roots)):
             return roots
     return enclose_roots(p, method, digits if digits > DOUBLE_DIGITS else None).values
 

@@ -125,6 +125,13 @@ def test_real_input_gives_a_real_gcd(clustering):
         assert result.distance == pytest.approx(true_distance(p, q, result), abs=1e-12)
 
 
+def test_roots_lost_in_rounding_still_give_a_real_gcd():
+    p = rounded(np.repeat([1, 2, 3, 4], [40, 30, 20, 10]))
+    result = hp.gcd(p, p.derivative(), sigma=0.1)
+    common = {match.value for match in result.matches}
+    assert result.gcd.is_real and common == {z.conjugate() for z in common} != set()
+
+
 def test_the_three_matchings_differ():
     def degrees(first, second):
         p, q = hp.Polynomial.from_roots(first), hp.Polynomial.from_roots(second)
