@@ -57,6 +57,8 @@ def choose(
     _check_tolerance("tol", tol)
     _check_tolerance("sigma", sigma)
     _check_digits(digits)
+    if tol is not None and float(tol) >= 1:
+        raise InputError(f"tol is relative, so it must be below 1, not {tol!r}")
     if tol is not None and sigma is not None:
         raise InputError("tol= and sigma= ask for different methods; pass one of them")
     tolerance = "tol=" if tol is not None else "sigma=" if sigma is not None else None
@@ -109,16 +111,22 @@ def _check_tolerance(name: str, value: Any) -> None:
     except (TypeError, ValueError, OverflowError):
         valid = False
     if not valid:
-        raise InputError(f"{name} must be a finite real number that is not negative, not {value!r}")
+        raise _bad_option(name, "a finite real number that is not negative", value)
 
 
 def _check_digits(digits: Any) -> None:
     if digits is None:
         return
     if isinstance(digits, bool) or not isinstance(digits, numbers.Integral) or digits < 1:
-        raise InputError(f"digits must be a positive integer, not {digits!r}")
+        raise _bad_option("digits", "a positive integer", digits)
     if int(digits) > MAX_DIGITS:
         raise LimitError(f"digits={digits} is past the fixed limit of {MAX_DIGITS}")
+
+
+def _bad_option(name: str, expected: str, value: Any) -> InputError:
+    # SymPy's roots(p, x) and gcd(p, q, x) have the variable where ours have an option.
+    hint = "; pass the variable as x=" if getattr(value, "is_Symbol", False) else ""
+    return InputError(f"{name} must be {expected}, not {value!r}{hint}")
 
 
 def dispatched(planner: Callable[Arguments, Plan[Result]]) -> Callable[Arguments, Result]:

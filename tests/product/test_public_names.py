@@ -1,0 +1,84 @@
+"""The table of public names, and their docstrings."""
+
+import ast
+import functools
+import importlib
+import inspect
+import pkgutil
+
+import pytest
+from product.public_calls import CALLS, look_up, public_names
+
+import hybridpoly as hp
+from hybridpoly import api
+
+
+def typed_imports(module):
+    """The (module, name) pairs that a module imports for type checkers alone."""
+    (block,) = (
+        node
+        for node in ast.parse(inspect.getsource(module)).body
+        if isinstance(node, ast.If) and "TYPE_CHECKING" in ast.unparse(node.test)
+    )
+    return {(node.module, alias.name) for node in block.body for alias in node.names}
+
+
+def public_members(cls):
+    """The methods and properties that hybridpoly defines for a class."""
+    for name in dir(cls):
+        member = inspect.getattr_static(cls, name)
+        is_property = isinstance(member, property | functools.cached_property)
+        owner = next(base for base in cls.__mro__ if name in vars(base))
+        is_ours = owner.__module__.startswith("hybridpoly") and not name.startswith("_")
+        if is_ours and (is_property or inspect.isroutine(member)):
+            yield name
+
+
+def test_the_table_matches_the_api_modules():
+    declared = {}
+    for topic in pkgutil.iter_modules(api.__path__):
+        module = importlib.import_module(f"hybridpoly.api.{topic.name}")
+        if names := getattr(module, "__all__", None):
+            declared[f"api.{topic.name}"] = set(names)
+    listed = {key: set(names) for key, names in hp._EXPORTS.items() if key.startswith("api.")}
+    assert listed == declared
+    assert sum(map(len, hp._EXPORTS.values())) + 1 == len(set(hp.__all__))
+
+
+def test_type_checkers_see_the_same_names():
+    listed = {(f"hybridpoly.{key}", name) for key, names in hp._EXPORTS.items() for name in names}
+    assert typed_imports(hp) == listed | {("hybridpoly", "parametric")}
+    assert {name for _, name in typed_imports(hp.parametric)} == set(hp.parametric.__all__)
+
+
+@pytest.mark.parametrize("package", [hp, hp.parametric])
+def test_no_module_hides_a_name(package):
+    assert not {module.name for module in pkgutil.iter_modules(package.__path__)} & (
+        set(package.__all__) - {"parametric"}
+    )
+    assert set(package.__all__) <= set(dir(package))
+    with pytest.raises(AttributeError, match="no attribute 'slove'"):
+        _ = package.slove
+
+
+def test_every_name_has_an_example():
+    names = [name for name in public_names() if name != "parametric"]
+    assert not [name for name in names if ">>>" not in (look_up(name).__doc__ or "")]
+
+
+def test_every_method_has_a_docstring():
+    classes = [cls for cls in map(look_up, public_names()) if inspect.isclass(cls)]
+    assert not [
+        f"{cls.__name__}.{name}"
+        for cls in classes
+        for name in public_members(cls)
+        if not inspect.getdoc(getattr(cls, name))
+    ]
+
+
+def test_every_computing_function_has_a_shared_call():
+    names = public_names()
+    for name in public_names():
+        if inspect.isclass(cls := look_up(name)):
+            names += [f"{name}.{member}" for member in public_members(cls)]
+    assert {name for name in names if hasattr(look_up(name), "_planner")} == set(CALLS)
