@@ -218,9 +218,15 @@ def reduce_by(polys: Sequence[Poly], chain: Sequence[Link], one: Poly) -> tuple[
     """Pseudo-remainders by a triangular set, all scaled by one factor, which is returned too."""
     reduced, scale = list(polys), one
     for link in reversed(chain):
-        results = [pseudo_remainder(f, link.poly, link.variable) for f in reduced]
+        v = link.variable
+        results = [
+            pseudo_remainder(f, link.poly, v) if f and degree(f, v) >= link.degree else (f, 0)
+            for f in reduced
+        ]
         most = max((steps for _, steps in results), default=0)
-        if most:
+        if most and link.initial.is_one():
+            reduced = [f for f, _ in results]
+        elif most:
             reduced = [times(f, power(link.initial, most - steps)) for f, steps in results]
             scale = times(scale, power(link.initial, most))
     return reduced, scale

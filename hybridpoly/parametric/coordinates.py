@@ -10,8 +10,7 @@ from collections.abc import Sequence
 
 from flint import fmpq_poly, fmpz_poly, nmod_poly
 
-from hybridpoly.exact.fields import word_primes
-from hybridpoly.exact.lifting import combine, rational_polynomial
+from hybridpoly.exact.lifting import divide_modulo
 from hybridpoly.parametric.budget import checkpoint
 from hybridpoly.parametric.polys import Poly, coefficients, to_univariate
 
@@ -25,7 +24,7 @@ class Coordinates:
         self.numerators: dict[int, fmpz_poly] = {}
         for f, v in linear:
             constant, slope = self._values(coefficients(f, v))
-            value = self._divide(-constant * self.denominator, slope)
+            value = divide_modulo([-constant * self.denominator], slope, self.minimal)[0]
             self.numerators = {w: g * value.denom() for w, g in self.numerators.items()}
             self.numerators[v] = value.numer()
             self.denominator *= value.denom()
@@ -49,30 +48,6 @@ class Coordinates:
         return [
             _horner(groups, list(self.numerators.values()), powers, degree) for groups in grouped
         ]
-
-    def _divide(self, top: fmpz_poly, bottom: fmpz_poly) -> fmpq_poly:
-        """The ratio modulo the minimal polynomial, from its images modulo primes."""
-        minimal = self.minimal
-        residues, modulus, next_try = fmpz_poly(), 1, minimal.height_bits()
-        for p in word_primes():
-            checkpoint()
-            image = nmod_poly(minimal, p)
-            if image.degree() < minimal.degree():
-                continue
-            common, inverse, _ = (nmod_poly(bottom, p) % image).xgcd(image)
-            if not common.is_one():
-                continue
-            residues = combine(residues, modulus, nmod_poly(top, p) * inverse % image, p)
-            modulus *= p
-            if modulus.bit_length() > next_try:
-                next_try = 1.3 * modulus.bit_length()
-                found = rational_polynomial(residues, modulus)
-                if (
-                    found is not None
-                    and not (found.numer() * bottom - found.denom() * top) % minimal
-                ):
-                    break
-        return found
 
 
 def _horner(

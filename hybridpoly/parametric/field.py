@@ -4,11 +4,13 @@ Coefficients swell here, so the callers keep to zero tests where they can. Facto
 B. M. Trager, "Algebraic factoring and rational function integration".
 """
 
+import math
 from collections.abc import Sequence
 from itertools import count, islice
 
 from flint import fmpq_poly
 
+from hybridpoly.exact.lifting import divide_modulo
 from hybridpoly.parametric.budget import checkpoint, times
 from hybridpoly.parametric.component import Component, Link, image_at, reduce_by
 from hybridpoly.parametric.polys import (
@@ -39,8 +41,16 @@ def normalized_chain(component: Component) -> list[Link]:
 
 
 def _normalized(f: Poly, v: int, chain: Sequence[Link]) -> Poly:
+    if len(chain) == 1 and variables(f, chain[0].poly) == {v, u := chain[0].variable}:
+        *lower, top = (to_univariate(c, u) for c in coefficients(f, v))
+        if top.degree() > 0 and len(lower) < 3:
+            ratios = [*divide_modulo(lower, top, to_univariate(chain[0].poly, u)), fmpq_poly(1)]
+            scale, x = math.lcm(*(int(c.denom()) for c in ratios)), f.context().gen(v)
+            return sum(from_univariate((c * scale).numer(), u, f) * x**k for k, c in enumerate(ratios))
     (f,), _ = reduce_by([f], chain, one_like(f))
     f = primitive_part(f, v)
+    if leading(f, v).is_constant():
+        return f
     (f,), _ = reduce_by([times(f, _cofactor(leading(f, v), chain))], chain, one_like(f))
     return primitive_part(f, v)
 

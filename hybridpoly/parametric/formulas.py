@@ -25,6 +25,8 @@ def simplify(component: Component, numerator: Poly, denominator: Poly) -> Fracti
     ring = component.ring
     if component.vanishes(numerator):
         return Fraction(ring.zero, ring.one)
+    if numerator.is_constant() and denominator.is_constant():
+        return cancel(numerator, denominator)
     plain = _lowest_terms(component, *component.substitute([numerator, denominator]))
     if all(link.is_substitution for link in component.chain):
         return plain

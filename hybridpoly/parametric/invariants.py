@@ -10,7 +10,7 @@ from hybridpoly.parametric.component import Component, Link, reduce_by
 from hybridpoly.parametric.decompose import lies_in
 from hybridpoly.parametric.engine import Answer, Site, live_components, with_poles
 from hybridpoly.parametric.loci import Locus, Zeros, is_excluded
-from hybridpoly.parametric.polys import Matrix, Poly, degree, leading, length
+from hybridpoly.parametric.polys import Matrix, Poly, complexity, degree, leading, length
 from hybridpoly.parametric.reading import Problem
 from hybridpoly.parametric.rows import RowOperations
 from hybridpoly.parametric.univariate import monic
@@ -26,15 +26,14 @@ def _diagonal(operations: RowOperations, matrix: Matrix, variant: int) -> list[P
     rows = [operations.normalize(row) for row in matrix]
     diagonal = []
     while rows := [row for row in rows if any(row)]:
-        entries = [
-            (operations.cost(f), i, j) for i, r in enumerate(rows) for j, f in enumerate(r) if f
-        ]
-        best = min(entries)[0]
-        entries = [entry for entry in sorted(entries) if entry[0][0] == best[0]]
-        if best[:2] == (0, 0) or diagonal:
-            _, i, j = entries[0]
+        degrees = {(i, j): degree(f, x) for i, r in enumerate(rows) for j, f in enumerate(r) if f}
+        least = min(degrees.values())
+        lowest = [at for at, d in degrees.items() if d == least]
+        numbers = [(i, j) for i, j in lowest if rows[i][j].is_constant()]
+        if numbers or diagonal or not variant:
+            i, j = min(numbers or lowest, key=lambda at: complexity(rows[at[0]][at[1]]))
         else:
-            _, i, j = entries[variant * len(entries) // MAX_ELIMINATIONS]
+            i, j = lowest[variant * (len(lowest) - 1) // (MAX_ELIMINATIONS - 1)]
         top = operations.prepare(rows.pop(i), j)
         operations.assumed.append(leading(top[j], x))
         rows = [operations.reduce(row, top, j) for row in rows]
@@ -42,7 +41,7 @@ def _diagonal(operations: RowOperations, matrix: Matrix, variant: int) -> list[P
             rows.append(top)
             continue
         # The column is clear, so column operations change the top row alone.
-        remainders, scale = reduce_by(top, [Link.of(top[j], x)], one) if best[0] else ([], one)
+        remainders, scale = reduce_by(top, [Link.of(top[j], x)], one) if least else ([], one)
         if not all(map(operations.component.vanishes, remainders)):
             remainders[j] = times(scale, top[j])
             rows.append(operations.normalize(remainders))
@@ -59,7 +58,7 @@ def _eliminate(
     diagonal = sorted(_diagonal(operations, matrix, variant), key=lambda f: degree(f, x))
     for i in range(len(diagonal)):
         for j in range(i + 1, len(diagonal)):
-            if degree(diagonal[i], x) > 0:
+            if degree(diagonal[i], x) > 0 and diagonal[i] != diagonal[j]:
                 common = component.gcd(diagonal[i], diagonal[j], x)
                 operations.assumed.append(leading(common, x))
                 if degree(common, x) < degree(diagonal[i], x):

@@ -34,16 +34,16 @@ class RowOperations:
     def normalize(self, row: Sequence[Poly]) -> Row:
         """The row in normal form and without content."""
         checkpoint()
-        if not row:
-            return []
+        if not any(row):
+            return list(row)
         if self.component.chain:
             row, scale = field.reduce(self.component, row)
             self.assumed.append(scale)
-        if not (content := gcd_of(row)):
+        if not any(row) or (content := gcd_of(filter(None, row))).is_one():
             return list(row)
         content /= primitive_part(content, self.x)
         self.assumed.append(content)
-        return [f / content for f in row]
+        return [f and f / content for f in row]
 
     def prepare(self, row: Row, j: int) -> Row:
         """Scale the row so that entry j has an initial in the free variables, which tames swell."""
@@ -56,11 +56,12 @@ class RowOperations:
 
     def reduce(self, row: Row, by: Row, j: int) -> Row:
         """Subtract a multiple of the prepared row `by`, to leave a remainder in entry j."""
-        if degree(row[j], self.x) < degree(by[j], self.x):
+        if not row[j] or degree(row[j], self.x) < degree(by[j], self.x):
             return row
         scale, quotient, _ = pseudo_divide(row[j], by[j], self.x)
         self.assumed.append(scale)
-        return self.normalize([times(scale, f) - times(quotient, g) for f, g in zip(row, by)])
+        pairs = zip(row, by)
+        return self.normalize([times(scale, f) - times(quotient, g) if f or g else f for f, g in pairs])
 
     def euclid(self, first: Row, second: Row, j: int) -> tuple[Row, Row]:
         """Rows with the same span: one has the gcd in entry j, and the other has zero there."""

@@ -25,7 +25,7 @@ def divided(component: Component, f: Poly, denominator: Poly, x: int) -> Coeffic
 
 def monic(component: Component, f: Poly, x: int) -> Coefficients:
     """The coefficients of the monic multiple of f, which is trimmed."""
-    if f and component.dimension == 0:
+    if component.dimension == 0 and not leading(f, x).is_constant():
         f = field.tidy(component, f, x)
     return divided(component, f, leading(f, x), x)
 

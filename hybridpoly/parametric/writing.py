@@ -26,6 +26,7 @@ from hybridpoly.parametric.ring import Ring
 
 # Longer polynomials are written out, without a search for factors.
 FACTORED_TERMS = 30
+FACTORED_LENGTH = 250
 
 
 class Writer:
@@ -78,7 +79,7 @@ class Writer:
 
     def _pieces(self, f: Poly) -> list[tuple[Poly, int]]:
         """f as a product of powers: its content and factors, if that is no longer."""
-        if 1 < len(f) <= FACTORED_TERMS and self.ring.theta not in variables(f):
+        if len(f) > 1 and length(f) <= FACTORED_LENGTH and self.ring.theta not in variables(f):
             factors = self.ring.factor(f)
             if length(*(g for g, _ in factors)) <= length(f) + 2 * len(factors):
                 content = f.content() if f.leading_coefficient() > 0 else -f.content()
@@ -104,7 +105,11 @@ class Writer:
     def polynomial(self, coefficients: Sequence[Fraction]) -> Expr:
         """The polynomial in the ring's indeterminate with these coefficients."""
         x = self.ring.symbols[-1]
-        terms = [(self.fraction(c), x**k) for k, c in enumerate(coefficients)]
+        written = (
+            self.poly(p, int(q.leading_coefficient())) if q.is_constant() else self.fraction(Fraction(p, q))
+            for p, q in coefficients
+        )
+        terms = [(c, x**k) for k, c in enumerate(written)]
         return Add(*(_unchecked(Mul, [c, p]) if c.is_Add and p != 1 else c * p for c, p in terms))
 
     def columns(self, columns: Sequence[Sequence[Fraction]], height: int) -> ImmutableMatrix:
