@@ -20,6 +20,7 @@ MAX_REGIMES = 1000
 MAX_DEGREE = 2000
 MAX_TERMS = 200_000
 QUIET_SECONDS = 3.0
+REFRESH_SECONDS = 1.0
 
 
 @dataclass
@@ -75,7 +76,7 @@ def checkpoint() -> None:
             f"the case analysis ran past timeout={budget.timeout:g} seconds; raise timeout=, "
             "or narrow the problem with assume="
         )
-    if budget.progress and elapsed > max(QUIET_SECONDS, budget.shown_at + 1):
+    if budget.progress and elapsed > max(QUIET_SECONDS, budget.shown_at + REFRESH_SECONDS):
         budget.shown_at = elapsed
         line = f"hybridpoly: {budget.solved} cases solved, {budget.waiting} open, {elapsed:.0f} s"
         print(f"\r{line:72}", end="", file=sys.stderr, flush=True)

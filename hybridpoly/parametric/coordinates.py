@@ -8,7 +8,7 @@ Then g is about as small as m, where a subresultant or a normal form is many tim
 from collections import defaultdict
 from collections.abc import Sequence
 
-from flint import fmpq_poly, fmpz_poly, nmod_poly
+from flint import fmpz_poly
 
 from hybridpoly.exact.lifting import divide_modulo
 from hybridpoly.parametric.budget import checkpoint

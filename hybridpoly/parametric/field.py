@@ -46,7 +46,9 @@ def _normalized(f: Poly, v: int, chain: Sequence[Link]) -> Poly:
         if top.degree() > 0 and len(lower) < 3:
             ratios = [*divide_modulo(lower, top, to_univariate(chain[0].poly, u)), fmpq_poly(1)]
             scale, x = math.lcm(*(int(c.denom()) for c in ratios)), f.context().gen(v)
-            return sum(from_univariate((c * scale).numer(), u, f) * x**k for k, c in enumerate(ratios))
+            return sum(
+                from_univariate((c * scale).numer(), u, f) * x**k for k, c in enumerate(ratios)
+            )
     (f,), _ = reduce_by([f], chain, one_like(f))
     f = primitive_part(f, v)
     if leading(f, v).is_constant():

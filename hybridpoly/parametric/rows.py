@@ -61,7 +61,9 @@ class RowOperations:
         scale, quotient, _ = pseudo_divide(row[j], by[j], self.x)
         self.assumed.append(scale)
         pairs = zip(row, by)
-        return self.normalize([times(scale, f) - times(quotient, g) if f or g else f for f, g in pairs])
+        return self.normalize(
+            [times(scale, f) - times(quotient, g) if f or g else f for f, g in pairs]
+        )
 
     def euclid(self, first: Row, second: Row, j: int) -> tuple[Row, Row]:
         """Rows with the same span: one has the gcd in entry j, and the other has zero there."""

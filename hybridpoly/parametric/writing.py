@@ -106,7 +106,9 @@ class Writer:
         """The polynomial in the ring's indeterminate with these coefficients."""
         x = self.ring.symbols[-1]
         written = (
-            self.poly(p, int(q.leading_coefficient())) if q.is_constant() else self.fraction(Fraction(p, q))
+            self.poly(p, int(q.leading_coefficient()))
+            if q.is_constant()
+            else self.fraction(Fraction(p, q))
             for p, q in coefficients
         )
         terms = [(c, x**k) for k, c in enumerate(written)]

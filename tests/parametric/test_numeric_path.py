@@ -1,0 +1,57 @@
+"""Floats without parameters."""
+
+import mpmath
+import numpy as np
+import pytest
+import sympy
+from sympy.abc import x, y
+
+import hybridpoly as hp
+
+
+def array(matrix):
+    return np.array(matrix.tolist(), dtype=complex).reshape(matrix.shape)
+
+
+@pytest.mark.parametrize("m, n, rank", [(4, 4, 4), (5, 3, 3), (3, 6, 3), (6, 5, 2), (2, 2, 0)])
+@pytest.mark.parametrize("scale", [1, 1e-200, 1e200, 1j])
+def test_planted_rank(m, n, rank, scale):
+    rng = np.random.default_rng(m + n)
+    A = rng.normal(size=(m, rank)) @ rng.normal(size=(rank, n))
+    b = A @ rng.normal(size=n)
+    (regime,) = cases = hp.solve(A * scale, b * scale)
+    assert (cases.how.path, regime.rank, regime.consistent) == ("numeric", rank, True)
+    assert regime.tolerance == max(m, n) * np.finfo(float).eps
+    np.testing.assert_allclose(array(regime.particular)[:, 0], np.linalg.pinv(A) @ b, atol=1e-12)
+    assert regime.nullspace.shape == (n, n - rank)
+    np.testing.assert_allclose(A @ array(regime.nullspace), 0, atol=1e-13)
+    assert hp.solve(A, rng.normal(size=m))[0].consistent == (rank == m)
+    assert hp.parametric.rank(A * scale)[0].rank == rank
+
+
+def test_tol_decides_the_rank_also_of_exact_data():
+    A = [[1, 1], [1, 1 + sympy.Rational(1, 10**9)]]
+    assert [hp.solve(A, [1, 1], tol=tol)[0].rank for tol in (None, 1e-12, 1e-6)] == [2, 2, 1]
+
+
+def test_an_ill_conditioned_system_is_solved_in_higher_precision():
+    A, b = 1 / (np.arange(10)[:, None] + np.arange(10) + 1.0), np.ones(10)
+    (regime,) = hp.solve(A, b)
+    exact = sympy.Matrix(A).applyfunc(sympy.Rational).solve(sympy.ones(10, 1))
+    error = float((regime.particular.applyfunc(sympy.Rational) - exact).norm() / exact.norm())
+    assert error <= regime.error < 1e-14
+
+
+def test_multiprecision_input_keeps_its_digits():
+    with mpmath.workdps(50):
+        A = [[mpmath.mpf(1) / 3, 1], [1, mpmath.mpf(1) / 7]]
+        (regime,) = hp.solve(A, [1, 0])
+    assert abs(regime.particular[0] + sympy.Rational(3, 20)) < 1e-48
+
+
+def test_digits_and_the_exact_path():
+    (regime,) = hp.solve([3 * x - sympy.pi], [x], path="numeric", digits=40)
+    assert abs(regime.solution[x] - sympy.pi / 3).evalf(50) < 1e-39
+    system = [0.1 * x + 0.2 * y - 0.3, x + 2 * y - 3]
+    assert hp.solve(system, [x, y])[0].rank == 1
+    assert hp.solve(system, [x, y], path="exact")[0].solution == {x: 3 - 2 * y, y: y}
