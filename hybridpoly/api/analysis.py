@@ -16,7 +16,7 @@ from hybridpoly.core.scalars import DOUBLE_BITS, read_numbers
 from hybridpoly.parametric import budget, conditions
 from hybridpoly.parametric.cases import AnyRegime, Cases
 from hybridpoly.parametric.engine import Piece, Task, split
-from hybridpoly.parametric.evaluation import decide
+from hybridpoly.parametric.evaluation import decide, refuse_hidden_identity
 from hybridpoly.parametric.expressions import as_assumptions, as_rows, is_float_array, parameters_of
 from hybridpoly.parametric.reading import Problem, read_problem
 from hybridpoly.parametric.writing import Writer
@@ -85,12 +85,14 @@ class Analysis:
         return parameters_of(entry for row in symbolic for entry in row)
 
     def numbers(self, width: int, bits: int | None = None) -> tuple[np.ndarray, int]:
-        """The matrix for the numeric path, and its precision. Exact data is taken to have `bits`."""
+        """The matrix as numbers, and the precision of its coarsest float, or else `bits`."""
         for relation in self.assume:
             if not decide([relation], {})[0]:
                 raise InputError(f"the assumption {relation} is contradictory")
         data = read_numbers(self.rows, "the matrix")
-        precision = data.precision or max(DOUBLE_BITS, bits or 0)
+        entries = [] if is_float_array(self.rows) else [e for row in self.rows for e in row]
+        floats = (f._prec for entry in entries for f in entry.atoms(sympy.Float))
+        precision = min(floats, default=data.precision or max(DOUBLE_BITS, bits or 0))
         return data.array.reshape(len(self.rows), width), precision
 
     def run(
@@ -123,6 +125,7 @@ class Analysis:
                     regimes.append(regime(write, condition, value))
         if not regimes:
             raise InputError(f"the assumptions {self.assume} are contradictory")
+        refuse_hidden_identity(regimes[0].condition)
         ring = problem.ring
         return Cases(
             tuple(regimes), parameters_of(ring.symbols[v] for v in ring.parameters), self.x, how

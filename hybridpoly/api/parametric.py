@@ -159,7 +159,7 @@ def hermite_form(
 
     def regime(write: Writer, condition: Boolean, value: Any) -> HermiteRegime:
         h, u = value
-        return HermiteRegime(condition, write.table(h, n), write.table(u, len(u)))
+        return HermiteRegime(condition, write.table(h, n), write.table(u, len(u)), variable=write.x)
 
     return Plan(how, lambda: analysis.run(task, regime, how))
 
@@ -199,7 +199,7 @@ def triangular_smith_form(
     def regime(write: Writer, condition: Boolean, value: Any) -> TriangularSmithRegime:
         h, u, r = value
         tables = write.table(h, n), write.table(u, len(u)), write.table(r, n)
-        return TriangularSmithRegime(condition, *tables)
+        return TriangularSmithRegime(condition, *tables, variable=write.x)
 
     return Plan(how, lambda: analysis.run(task, regime, how))
 
@@ -225,7 +225,7 @@ def smith_form(
     >>> import hybridpoly as hp
     >>> from sympy.abc import a, x
     >>> hp.parametric.smith_form([[x, 0], [0, x - a]], x)
-    a ≠ 0:  invariants = (1, -a*x + x**2)
+    a ≠ 0:  invariants = (1, x**2 - a*x)
     a = 0:  invariants = (x, x)
     """
     analysis, n = _polynomial_matrix(A, x, assume, limits)
@@ -244,7 +244,7 @@ def smith_form(
         invariants = tuple(map(write.polynomial, value[0] if transforms else value))
         form = ImmutableMatrix(m, n, lambda i, j: invariants[i] if i == j < len(invariants) else 0)
         sides = (write.table(side, len(side)) for side in value[1:] if transforms)
-        return SmithRegime(condition, invariants, form, *sides)
+        return SmithRegime(condition, invariants, form, *sides, variable=write.x)
 
     return Plan(how, lambda: analysis.run(task, regime, how))
 
@@ -319,8 +319,8 @@ def jordan_structure(
     >>> import hybridpoly as hp
     >>> from sympy.abc import a, x
     >>> hp.parametric.jordan_structure([[0, 1], [a, 0]], x)
-    a ≠ 0:  blocks 1 at each root of -a + x**2
-    a = 0:  blocks 2 at each root of x
+    a ≠ 0:  a block of size 1 at each root of x**2 - a
+    a = 0:  a block of size 2 at x = 0
     """
     rows = _square_matrix(A)
     lam = _variable(sympy.Symbol("lambda") if lam is None else lam, rows)
@@ -335,7 +335,9 @@ def jordan_structure(
         return JordanTask(characteristic_matrix(problem), problem)
 
     def regime(write: Writer, condition: Boolean, value: Any) -> JordanRegime:
-        return JordanRegime(condition, tuple((write.polynomial(f), sizes) for f, sizes in value))
+        return JordanRegime(
+            condition, tuple((write.polynomial(f), sizes) for f, sizes in value), variable=write.x
+        )
 
     return Plan(how, lambda: analysis.run(task, regime, how))
 
@@ -361,7 +363,7 @@ def gcd(
     >>> from sympy.abc import a, x
     >>> hp.parametric.gcd(x**2 - 2, x - a, x)
     a**2 ≠ 2:  gcd = 1
-    a**2 = 2:  gcd = -a + x
+    a**2 = 2:  gcd = x - a
     """
     analysis = _polynomials(x, assume, limits, p=p, q=q)
     how = choose(Task("gcd", ("subresultants",)), analysis.kind, path=path, method=method)
@@ -371,7 +373,7 @@ def gcd(
         return GcdTask(first, second, problem.x)
 
     def regime(write: Writer, condition: Boolean, value: Any) -> GcdRegime:
-        return GcdRegime(condition, write.polynomial(value))
+        return GcdRegime(condition, write.polynomial(value), variable=write.x)
 
     return Plan(how, lambda: analysis.run(task, regime, how))
 
@@ -394,8 +396,9 @@ def squarefree(
     --------
     >>> import hybridpoly as hp
     >>> from sympy.abc import a, x
-    >>> [(case.condition, case.factors) for case in hp.parametric.squarefree(x**2 - a*x, x)]
-    [(Ne(a, 0), ((-a*x + x**2, 1),)), (Eq(a, 0), ((x, 2),))]
+    >>> hp.parametric.squarefree(x**2 - a*x, x)
+    a ≠ 0:  (x**2 - a*x)
+    a = 0:  x**2
     """
     analysis = _polynomials(x, assume, limits, p=p)
     how = choose(Task("squarefree", ("subresultants",)), analysis.kind, path=path, method=method)
@@ -405,6 +408,6 @@ def squarefree(
 
     def regime(write: Writer, condition: Boolean, value: Any) -> SquarefreeRegime:
         factors = tuple((write.polynomial(f), k) for f, k in value[1])
-        return SquarefreeRegime(condition, write.fraction(value[0]), factors)
+        return SquarefreeRegime(condition, write.fraction(value[0]), factors, variable=write.x)
 
     return Plan(how, lambda: analysis.run(task, regime, how))

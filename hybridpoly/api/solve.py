@@ -92,6 +92,8 @@ def solve(
     a = -2:            no solution
     """
     names: Sequence[Expr] | None = None if unknowns is None else expressions.as_unknowns(unknowns)
+    if isinstance(unknowns_or_b, Iterator):
+        unknowns_or_b = list(unknowns_or_b)
     if _is_matrix_form(system, unknowns_or_b):
         rows, n = _augment(system, unknowns_or_b)
     elif names is not None:
@@ -137,22 +139,24 @@ def _is_matrix_form(first: Any, second: Any) -> bool:
         return is_empty and not expressions.as_list(second, "the second argument")
     if isinstance(first, sympy.MatrixExpr):
         first = first.as_explicit()
-    if not isinstance(first, sympy.MatrixBase) or 1 not in first.shape:
+    if not isinstance(first, sympy.MatrixBase):
         return True
     if any(isinstance(entry, sympy.Eq) for entry in first):
         return False
     symbols = expressions.as_list(second, "the second argument")
-    if not symbols or not all(isinstance(s, expressions.UNKNOWN_TYPES) for s in symbols):
+    are_names = all(isinstance(s, expressions.UNKNOWN_TYPES) for s in symbols)
+    if not are_names or len(set(symbols)) < len(symbols) or not first.has(*symbols):
         return True
     if len(symbols) != first.rows:
-        return not first.has(*symbols)
-    if len(set(symbols)) < len(symbols) or first.cols > 1 or not all(map(first.has, symbols)):
-        return True
-    if not isinstance(second, sympy.MatrixBase):
         return False
-    if first.rows > 1 and any(all(map(entry.has, symbols)) for entry in first):
+    if first.cols > 1:
+        return True
+    is_list, all_occur = not isinstance(second, sympy.MatrixBase), all(map(first.has, symbols))
+    if is_list and all_occur:
+        return False
+    if first.has(sympy.Add) and (is_list or (all_occur and first.rows > 1)):
         raise InputError(
-            f"two columns could be equations and unknowns {symbols}, or A and b; "
+            f"the column and {symbols} could be equations and unknowns, or A and b; "
             "pass list(equations), or A.tolist()"
         )
     return True
@@ -160,9 +164,9 @@ def _is_matrix_form(first: Any, second: Any) -> bool:
 
 def _augment(A: Any, b: Any) -> tuple[Any, int]:
     """The rows of [A | b], and the number of unknowns."""
-    if expressions.is_float_array(A) and isinstance(b, np.ndarray) and b.shape == A.shape[:1]:
-        if b.dtype.kind in "iufc" and np.isfinite(b).all():
-            return np.column_stack([A, b]), A.shape[1]
+    is_vector = isinstance(b, np.ndarray) and b.ndim == 1 and expressions.is_float_array(b[None])
+    if is_vector and expressions.is_float_array(A) and len(A) == len(b):
+        return np.column_stack([A, b]), A.shape[1]
     rows, n = expressions.as_rows(A, "A")
     if expressions.is_matrix(b):
         table, width = expressions.as_rows(b, "b")

@@ -5,6 +5,7 @@ from dataclasses import fields
 from typing import Any
 
 import sympy
+from sympy.printing.precedence import PRECEDENCE
 
 MAX_FORMULA_NODES = 400
 MAX_NUMBER_DIGITS = 60
@@ -49,6 +50,30 @@ def _shorten(items: list[str], dots: str) -> list[str]:
     return items if len(items) <= MAX_ITEMS else [*items[: MAX_ITEMS - 4], dots, *items[-3:]]
 
 
+def by_falling_powers(value: Any, x: sympy.Symbol) -> Any:
+    """A polynomial in x, or a matrix or tuple of them, with its terms in order for printing."""
+    if isinstance(value, tuple):
+        return tuple(by_falling_powers(part, x) for part in value)
+    if isinstance(value, sympy.MatrixBase):
+        return value.applyfunc(lambda entry: by_falling_powers(entry, x))
+    if not isinstance(value, sympy.Add) or not value.has(x):
+        return value
+    terms = sorted(value.as_ordered_terms(), key=lambda term: -term.as_coeff_exponent(x)[1])
+    return _OrderedSum(*terms)
+
+
+class _OrderedSum(sympy.Expr):
+    """A sum that prints its terms as they stand."""
+
+    precedence = PRECEDENCE["Add"]
+
+    def _sympystr(self, printer: Any) -> str:
+        return " + ".join(map(printer.doprint, self.args)).replace("+ -", "- ")
+
+    def _latex(self, printer: Any) -> str:
+        return self._sympystr(printer).replace("-  ", "- ")
+
+
 def _matrix_cells(matrix: sympy.MatrixBase, latex: bool) -> list[list[str]]:
     show = to_latex if latex else to_text
     return [[show(entry) for entry in row] for row in matrix.tolist()]
@@ -68,7 +93,7 @@ def to_text(value: Any) -> str:
         items = _shorten([to_text(item) for item in value], "...")
         if any("\n" in item for item in items):
             return "\n\n".join(items)
-        return f"({', '.join(items)})"
+        return f"({', '.join(items)}{',' * (len(items) == 1)})"
     if isinstance(value, float | complex):
         return f"{value:.15g}"
     if type(value).__name__ == "ndarray":

@@ -11,6 +11,7 @@ from sympy import Expr
 from hybridpoly.core.errors import InputError
 from hybridpoly.core.how import How
 from hybridpoly.parametric.evaluation import decide, evaluate, read_values
+from hybridpoly.parametric.expressions import parameters_of
 from hybridpoly.parametric.regimes import Regime, table_latex, table_text
 from hybridpoly.parametric.vectorized import CaseValues, Vectorized
 
@@ -80,8 +81,13 @@ class Cases(Sequence[AnyRegime]):
                 raise InputError(
                     f"no regime holds at {exact}: assume= or a denominator of the input excludes it"
                 )
-            missing = ", ".join(str(p) for p in self.parameters if p not in exact)
-            raise InputError(f"the regime depends on more than {exact}; give numbers for {missing}")
+            missing = [p for p in self.parameters if p not in exact]
+            names = ", ".join(map(str, missing or parameters_of(exact.values())))
+            twins = set(map(str, missing)) & set(map(str, exact))
+            hint = f"; the key {twins.pop()} is another symbol of that name" if twins else ""
+            raise InputError(
+                f"the regime depends on more than {exact}; give numbers for {names}{hint}"
+            )
         regime = self[verdicts.index(True)]
         if self.how.path == "numeric":
             return regime
@@ -94,7 +100,8 @@ class Cases(Sequence[AnyRegime]):
         general solutions, or `EmptySet` where there is none. `what` picks a field by name, or
         one unknown, which is `nan` where there is no solution.
         """
-        values = [regime._select(what) for regime in self]
+        is_name = what is None or isinstance(what, str | Expr)
+        values = [regime._select(what) if is_name else None for regime in self]
         if any(value is None for value in values):
             known = ", ".join(map(repr, self[0]._answer()))
             raise InputError(f"{what!r} is neither an unknown nor one of the fields {known}")

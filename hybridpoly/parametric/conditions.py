@@ -1,4 +1,4 @@
-"""From pieces to short conditions: merge the pieces that share a value, then drop what is implied."""
+"""From pieces to short conditions: merge those that share a value, then drop what is implied."""
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
@@ -88,7 +88,7 @@ def _lies_within(piece: Piece, larger: Piece, domain: Domain) -> bool:
 def _describe(piece: Piece, ambient: ClosedSet, domain: Domain) -> Conjunction:
     carrier, holes = piece.carrier, piece.holes
     live = carrier.outside(holes)
-    if len(live) == 1 and _prefers_links(live[0], carrier):
+    if len(live) == 1 and _prefers_links(live[0], carrier, ambient):
         alone = ClosedSet.of(live[0])
         if len(carrier.components) > 1:
             holes = [alone & hole for hole in holes]
@@ -118,11 +118,13 @@ def _describe(piece: Piece, ambient: ClosedSet, domain: Domain) -> Conjunction:
     return Conjunction(equations, _without_implied(clauses, carrier, domain))
 
 
-def _prefers_links(component: Component, closed: ClosedSet) -> bool:
-    size = length(*component.links)
-    if component.dimension == 0 and size < 4 * SHORT:
+def _prefers_links(component: Component, closed: ClosedSet, ambient: ClosedSet) -> bool:
+    size = length(*_not_implied(component.links, ambient))
+    if component.is_monic and all(link.degree == 1 for link in component.chain):
+        return True
+    if component.dimension == 0 and size < 4 * SHORT and not ambient.equations:
         return True  # a triangular system, from which the values can be read off
-    return size <= length(*closed.equations) and is_closed(component)
+    return size <= length(*_not_implied(closed.equations, ambient)) and is_closed(component)
 
 
 def _on(closed: ClosedSet, equations: Iterable[Poly]) -> list[Poly]:

@@ -179,9 +179,9 @@ def _lift(
     The fibres differ from the generic one only where that polynomial vanishes.
     """
     ring = base.ring
-    if len(upper) > 1 and not may_descend and not ring.may_hide_relations:
-        if base.are_surely_coprime(upper, v):
-            return [], None
+    is_last = not may_descend and not ring.may_hide_relations
+    if is_last and len(upper) > 1 and base.are_surely_coprime(upper, v):
+        return [], None
     chosen = _telling(base, upper, v)
     while True:
         common = ring.zero

@@ -4,20 +4,40 @@ A component is ruled out only on proof: by ball arithmetic where it fixes a para
 many values, and by the signs of terms and discriminants elsewhere.
 """
 
+import math
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 
 import flint
 import sympy
 from flint import acb, acb_poly, arb
 
+from hybridpoly.parametric import field
 from hybridpoly.parametric.component import Component, Link
 from hybridpoly.parametric.decompose import cut
 from hybridpoly.parametric.loci import Zeros
-from hybridpoly.parametric.polys import Poly, coefficients, to_univariate, variables
+from hybridpoly.parametric.polys import (
+    Poly,
+    coefficients,
+    degree,
+    from_univariate,
+    pseudo_remainder,
+    to_univariate,
+    variables,
+)
 from hybridpoly.parametric.ring import Ring
 
 DIGITS = 150
 BITS = 600
+MAX_MIRRORED_DEGREE = 8
+
+# The values that functions take at real arguments.
+_RANGES: dict[type | None, tuple[float, float]] = {
+    sympy.sin: (-1, 1),
+    sympy.cos: (-1, 1),
+    sympy.tanh: (-1, 1),
+    sympy.cosh: (1, math.inf),
+}
 
 
 class Domain:
@@ -26,7 +46,7 @@ class Domain:
     def __init__(self, ring: Ring) -> None:
         self.ring = ring
         symbols = {v: ring.symbols[v] for v in ring.parameters}
-        self.nonzero = {v for v, s in symbols.items() if s.is_zero is False}
+        self.nonzero = {v for v, s in symbols.items() if _is_nonzero(s)}
         self.real = {v for v, s in symbols.items() if s.is_extended_real}
         self.imaginary = {v for v, s in symbols.items() if s.is_imaginary}
         # A principal n-th root lies within the angle pi/n of the positive axis.
@@ -63,8 +83,14 @@ class Domain:
         chain = [link for link in numbers.chain if link.variable not in self.ring.constants]
         if not {link.variable for link in chain} & self.restricted:
             return True
-        if any(k.degree > 1 and self.ring.symbols[k.variable].is_rational for k in chain):
-            return False
+        for link in chain if not self.ring.may_hide_relations else ():
+            has_constants = len(
+                used := variables(link.poly)
+            ) > 1 and used - self.ring.constants == {link.variable}
+            if self.ring.symbols[link.variable].is_rational and (
+                link.degree > 1 or has_constants and link.initial.is_constant()
+            ):
+                return False
         return self._extends(self._constants(), chain)
 
     def _constants(self) -> dict[int, acb]:
@@ -101,13 +127,37 @@ class Domain:
         if v not in self.real:
             return v not in self.imaginary or bool(z.real.contains(0))
         offset = (z.real - int(bool(symbol.is_odd))) / (2 if symbol.is_odd or symbol.is_even else 1)
-        is_sine = isinstance(symbol, sympy.sin | sympy.cos) and symbol.args[0].is_extended_real
+        is_of_real = bool(symbol.args) and getattr(symbol.args[0], "is_extended_real", False)
+        low, high = _RANGES.get(type(symbol) if is_of_real else None, (-math.inf, math.inf))
         return not (
             not z.imag.contains(0)
             or self.sign.get(v, 0) * z.real < 0
             or (symbol.is_integer and not offset.contains_integer())
-            or (is_sine and abs(z.real) > 1)
+            or z.real < low
+            or z.real > high
         )
+
+    @cached_property
+    def _mirror(self) -> Poly | None:
+        """The linear equation of the conjugate of theta, as the ring's last variable."""
+        ring, theta = self.ring, self.ring.theta
+        if theta is None or len(ring.theta_powers) > MAX_MIRRORED_DEGREE:
+            return None
+        x, values = len(ring.symbols) - 1, self._constants()
+        minimal = from_univariate(to_univariate(ring.relations[0][0], theta), x, ring.one)
+        point = {**values, x: values[theta].conjugate()}
+        factors = field.factor(Component.whole_space(ring), minimal, x)
+        found = [f for f in factors if _value(f, point).contains(0)]
+        return found[0] if len(found) == 1 and degree(found[0], x) == 1 else None
+
+    def _conjugate(self, f: Poly) -> Poly | None:
+        """A multiple of the conjugate of f, whose other variables are real."""
+        ring, gens = self.ring, list(self.ring.context.gens())
+        others = (ring.symbols[v] for v in variables(f) - {ring.theta})
+        if not all(s.is_extended_real for s in others) or ring.theta is None or not self._mirror:
+            return None
+        gens[ring.theta] = gens[-1]
+        return pseudo_remainder(f.compose(*gens), self._mirror, len(gens) - 1)[0]
 
     def _real_zeros(self, f: Poly) -> Iterator[Zeros]:
         """Loci that hold all the allowed zeros of f."""
@@ -124,6 +174,8 @@ class Domain:
                     discriminant = parts[1] ** 2 - 4 * parts[0] * parts[2]
                     if discriminant and self._sign(discriminant) < 0:
                         yield Zeros(discriminant)
+        elif conjugate := self._conjugate(f):
+            yield Zeros(conjugate)
 
     def _terms(self, f: Poly) -> dict[tuple[int, ...], acb]:
         """The value of the coefficient of each monomial in the parameters."""
@@ -151,6 +203,12 @@ class Domain:
             if multiplicity % 2 and not _has_no_real_root(g):
                 sign *= self._sign_of_terms(self._terms(g))
         return sign
+
+
+def _is_nonzero(generator: sympy.Expr) -> bool:
+    if generator.is_Pow and generator.base.is_zero is False:
+        return True
+    return generator.is_zero is False or isinstance(generator, sympy.sec | sympy.csc)
 
 
 def _has_no_real_root(f: Poly) -> bool:

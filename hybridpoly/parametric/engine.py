@@ -124,7 +124,7 @@ def _fan_out(branch: Branch, domain: Domain) -> Iterator[Branch]:
         if length(*component.links) > SHORT_CHAIN or not is_closed(component):
             yield Branch(branch.closed, excluded)
             return
-        alone = ClosedSet.of(component)
+        alone = branch.closed if len(branch.closed.components) == 1 else ClosedSet.of(component)
         if (locus := domain.narrow(component)) is None:
             yield Branch(alone, excluded)
         else:

@@ -9,6 +9,7 @@ from sympy.core.function import AppliedUndef
 
 from hybridpoly.core.display import to_text
 from hybridpoly.core.errors import InputError, LimitError
+from hybridpoly.parametric.generators import is_arithmetic
 from hybridpoly.parametric.reading import Reader
 from hybridpoly.parametric.writing import Writer
 
@@ -22,6 +23,8 @@ def augmented_matrix(equations: Sequence[Expr], unknowns: Sequence[Expr]) -> lis
     index = {unknown: j for j, unknown in enumerate(unknowns)}
     rows = []
     for k, equation in enumerate(equations):
+        if equation.has(sympy.Sum, sympy.Product, sympy.Derivative):
+            equation = equation.replace(_is_unevaluated, lambda part: part.doit())
         try:
             form = _linear_form(equation, index)
         except NotLinear as error:
@@ -42,6 +45,12 @@ def _linear_form(expr: Expr, index: dict[Expr, int]) -> dict[int | None, Expr]:
         return {index[expr]: sympy.S.One}
     if expr.is_Atom or _is_independent_derivative(expr, index):
         return {None: expr}
+    if not is_arithmetic(expr) and expr.is_number:
+        return {None: expr}
+    if isinstance(expr, sympy.Sum | sympy.Product) and any(
+        isinstance(u, sympy.Indexed) and expr.has(u.base) for u in index
+    ):
+        raise NotLinear(expr)
     forms = [
         _linear_form(a, index) if isinstance(a, Expr) else _opaque(a, index) for a in expr.args
     ]
@@ -60,6 +69,13 @@ def _linear_form(expr: Expr, index: dict[Expr, int]) -> dict[int | None, Expr]:
     raise NotLinear(expr)
 
 
+def _is_unevaluated(expr: sympy.Basic) -> bool:
+    """Whether this is a sum or a derivative that can hide an unknown until it is carried out."""
+    if isinstance(expr, sympy.Derivative):
+        return not isinstance(expr.expr, AppliedUndef)
+    return isinstance(expr, sympy.Sum | sympy.Product) and bool(expr.has_finite_limits)
+
+
 def _is_independent_derivative(expr: Expr, index: dict[Expr, int]) -> bool:
     """f'(t) is a quantity of its own beside an unknown f(t), as in mechanics."""
     if not isinstance(expr, sympy.Derivative) or not isinstance(expr.expr, AppliedUndef):
@@ -75,10 +91,10 @@ def _opaque(part: sympy.Basic, index: dict[Expr, int]) -> dict[int | None, Expr]
 
 def _after_cancellation(equation: Expr, index: dict[Expr, int]) -> dict[int | None, Expr]:
     """The linear form of an equation such as (x + 1)**2 - x**2, or {} if it has none."""
-    if any(p.exp.is_negative for p in equation.atoms(sympy.Pow)):
-        return {}  # multiplying out could lose a denominator
     try:
         read = Reader([equation])
-        return _linear_form(Writer(read.ring).poly(read(equation).numerator), index)
+        write, numerator = Writer(read.ring), read(equation).numerator
+        poles = (sympy.Pow(write.poly(f), -1, evaluate=False) for f in read.denominators)
+        return _linear_form(Mul(write.poly(numerator), *poles, evaluate=False), index)
     except (NotLinear, LimitError):
         return {}

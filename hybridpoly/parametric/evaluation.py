@@ -1,5 +1,6 @@
 """Conditions and formulas at given values of the parameters, exactly."""
 
+import random
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -11,8 +12,14 @@ from hybridpoly.core.errors import InputError
 from hybridpoly.core.scalars import to_decimal
 from hybridpoly.parametric import field
 from hybridpoly.parametric.component import Component
-from hybridpoly.parametric.expressions import as_expression, difference
+from hybridpoly.parametric.expressions import (
+    UNKNOWN_TYPES,
+    as_expression,
+    difference,
+    parameters_of,
+)
 from hybridpoly.parametric.formulas import simplify
+from hybridpoly.parametric.generators import leaves
 from hybridpoly.parametric.polys import coefficients, variables
 from hybridpoly.parametric.reading import Reader
 from hybridpoly.parametric.writing import Writer
@@ -26,7 +33,12 @@ def read_values(values: Any) -> dict[Expr, Expr]:
         raise InputError(f"pass the values as a dict, such as {{a: 1}}, not {values!r}")
     exact = {}
     for symbol, value in values.items():
-        if not isinstance(symbol, Expr) or symbol.is_number:
+        if (
+            not isinstance(symbol, Expr)
+            or symbol.is_number
+            or not symbol.is_Atom
+            and not isinstance(symbol, (*UNKNOWN_TYPES, sympy.Function))
+        ):
             raise InputError(f"the key {symbol!r} is not a SymPy symbol; use the parameter itself")
         number = as_expression(value, f"the value of {symbol}")
         exact[symbol] = number = to_decimal(value if isinstance(value, float | complex) else number)
@@ -94,3 +106,33 @@ def evaluate(
         return write.polynomial(ratios)
 
     return {name: put_in(value) for name, value in fields.items()}
+
+
+def refuse_hidden_identity(condition: Boolean) -> None:
+    """Refuse an inequation that fails at every trial point, as gamma(a + 1) ≠ a gamma(a) does."""
+    for relation in sympy.And.make_args(condition):
+        if isinstance(relation, sympy.Ne) and any(
+            f.args and not isinstance(f, UNKNOWN_TYPES) and not f.is_number
+            for f in leaves(relation.args)
+        ):
+            expr = relation.lhs - relation.rhs
+            if all(_seems_zero(expr, trial) for trial in range(6)):
+                raise InputError(
+                    f"cannot decide whether {expr} is identically zero; write the coefficients "
+                    "without that relation among their functions, for instance by sympy.simplify"
+                )
+
+
+def _seems_zero(expr: Expr, trial: int) -> bool:
+    generator, values = random.Random(trial), {}
+    for p in parameters_of([expr]):
+        real, imag = (sympy.Rational(generator.randint(-999, 999), 101) for _ in "ri")
+        real = sympy.ceiling(real) if p.is_integer else real
+        real = abs(real) if p.is_nonnegative else -abs(real) if p.is_nonpositive else real
+        values[p] = real if p.is_extended_real else real + sympy.I * imag
+    try:
+        return bool(expr.xreplace(values).evalf(5, strict=True) == 0)
+    except sympy.PrecisionExhausted:
+        return True
+    except (TypeError, ValueError):  # a function that does not take such values
+        return False

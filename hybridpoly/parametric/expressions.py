@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+import mpmath
 import numpy as np
 import sympy
 from sympy import Add, Expr, Mul
@@ -55,7 +56,9 @@ def as_list(value: Any, name: str) -> list[Any]:
         return sorted(value, key=sympy.default_sort_key)
     if isinstance(value, sympy.MatrixBase | sympy.Tuple | sympy.FiniteSet):
         return list(value)
-    if hasattr(value, "tolist"):
+    if isinstance(value, np.ndarray):  # its scalars keep their precision
+        return list(np.asarray(value)) if value.ndim else [value[()]]
+    if hasattr(value, "tolist") and not isinstance(value, np.generic):
         value = value.tolist()
     is_collection = isinstance(value, Iterable) and not isinstance(value, sympy.Basic | Mapping)
     return list(value) if is_collection else [value]
@@ -65,7 +68,7 @@ def is_matrix(value: Any) -> bool:
     """Whether the value has rows and columns."""
     if isinstance(value, list | tuple):
         return bool(value) and all(isinstance(row, list | tuple) or _rank(row) for row in value)
-    return _rank(value) == 2 or hasattr(value, "nrows")
+    return _rank(value) == 2 or hasattr(value, "nrows") or isinstance(value, mpmath.matrix)
 
 
 def is_float_array(value: Any) -> bool:
@@ -75,7 +78,7 @@ def is_float_array(value: Any) -> bool:
 
 
 def in_variable(value: Any, x: sympy.Symbol | None) -> Any:
-    """A polynomial object, or a matrix object of them, as SymPy's. Other values pass as they are."""
+    """A polynomial or polynomial matrix object as SymPy's. Other values pass as they are."""
     if isinstance(value, PolyMatrix):
         return value.as_expr(x)
     is_object = isinstance(value, Polynomial | np.poly1d) or type(value).__name__.endswith("_poly")
@@ -98,7 +101,8 @@ def as_rows(matrix: Any, name: str) -> tuple[list[list[Expr]], int]:
             matrix = getattr(matrix, method)()
     if not is_matrix(matrix) and not (isinstance(matrix, list | tuple) and not matrix):
         raise InputError(f"{name} must be a matrix or a list of rows, not {matrix!r}")
-    table = matrix.tolist() if hasattr(matrix, "tolist") else [as_list(r, name) for r in matrix]
+    table = matrix.tolist() if isinstance(matrix, sympy.MatrixBase) else as_list(matrix, name)
+    table = [as_list(row, name) for row in table]
     width = matrix.shape[1] if hasattr(matrix, "shape") else len(table[0]) if table else 0
     for i, row in enumerate(table):
         if len(row) != width:
@@ -172,6 +176,9 @@ def as_equations(equations: Any) -> list[Expr]:
     """Expressions that are to be zero."""
     found = []
     for k, item in enumerate(as_list(equations, "the list of equations")):
+        if isinstance(item, sympy.And):
+            found += as_equations(list(item.args))
+            continue
         if isinstance(item, bool):
             raise InputError(
                 f"equation {k} is the Python value {item}; write sympy.Eq(lhs, rhs), "
@@ -194,11 +201,11 @@ def as_equations(equations: Any) -> list[Expr]:
 
 def parameters_of(exprs: Iterable[Expr]) -> tuple[Expr, ...]:
     """What needs a value before the expressions are numbers, sorted by name."""
-    found, waiting = set(), list(exprs)
-    while waiting:
-        expr = waiting.pop()
+    found = set()
+    for expr in exprs:
         if isinstance(expr, UNKNOWN_TYPES):
             found.add(expr)
-        else:
-            waiting += expr.args
+        elif expr.free_symbols or expr.has(AppliedUndef):
+            bound = set(getattr(expr, "bound_symbols", ()))
+            found |= set(parameters_of(expr.args)) - bound
     return tuple(sorted(found, key=lambda p: (str(p), sympy.default_sort_key(p))))

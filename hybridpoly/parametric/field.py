@@ -25,6 +25,7 @@ from hybridpoly.parametric.polys import (
     one_like,
     primitive_part,
     pseudo_divide,
+    pseudo_remainder,
     to_univariate,
     variables,
 )
@@ -184,20 +185,36 @@ def _factor_by_norm(component: Component, f: Poly, v: int, algebraic: list[int])
     return [primitive_part(component.gcd(f, shifted(g, -shift), v), v) for g, _ in factors]
 
 
+def leading_number(component: Component, f: Poly) -> Poly:
+    """The coefficient of the leading monomial in the variables that the component leaves open."""
+    for v in sorted(variables(f) - component.fixed):
+        f = leading(f, v)
+    return f
+
+
 def common_divisor(numbers: Component, polys: Sequence[Poly]) -> Poly:
     """A gcd in all the other variables, over the field of constants `numbers`."""
     field_variables = variables(*(link.poly for link in numbers.chain))
     common, *others = sorted((f for f in reduce(numbers, polys)[0] if f), key=len)
     for f in others:
-        if not (free := variables(common) - field_variables):
+        if not variables(common) - field_variables:
             break
-        v = min(free)
+        both = variables(common, f) - field_variables
+        v = min(sorted(both), key=lambda w: min(degree(common, w), degree(f, w)))
         content = common_divisor(numbers, coefficients(common, v) + coefficients(f, v))
         part = numbers.ring.one
         if not numbers.are_surely_coprime([common, f], v):
-            part = without_content(numbers, numbers.gcd(common, f, v), v)
+            part = _euclid(numbers, common, f, v) if len(both) == 1 else numbers.gcd(common, f, v)
+            part = without_content(numbers, part, v)
         common = reduce(numbers, [times(content, part)])[0][0]
     return normal(common) if variables(common) - field_variables else numbers.ring.one
+
+
+def _euclid(numbers: Component, f: Poly, g: Poly, v: int) -> Poly:
+    while g:
+        g = monic_multiple(numbers, g, v)
+        f, g = g, reduce(numbers, [pseudo_remainder(f, g, v)[0]])[0][0]
+    return f
 
 
 def without_content(numbers: Component, f: Poly, v: int) -> Poly:

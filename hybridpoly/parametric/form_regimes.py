@@ -1,16 +1,26 @@
 """The regimes of the normal forms, gcds and square-free factorizations."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
-from sympy import Expr, ImmutableMatrix
+from sympy import Expr, ImmutableMatrix, Symbol
 
-from hybridpoly.core.display import latex_text, to_latex, to_text
+from hybridpoly.core.display import by_falling_powers, latex_text, to_latex, to_text
 from hybridpoly.parametric.regimes import Regime
 
 
 @dataclass(frozen=True, repr=False)
-class HermiteRegime(Regime):
+class _PolynomialRegime(Regime):
+    """A regime whose formulas are polynomials in `variable`."""
+
+    variable: Symbol = field(kw_only=True, repr=False)
+
+    def _printed(self) -> dict[str, Any]:
+        return {name: by_falling_powers(v, self.variable) for name, v in self._answer().items()}
+
+
+@dataclass(frozen=True, repr=False)
+class HermiteRegime(_PolynomialRegime):
     """The row Hermite form `H`, and a unimodular `U` with U A = H.
 
     Examples
@@ -27,7 +37,7 @@ class HermiteRegime(Regime):
 
 
 @dataclass(frozen=True, repr=False)
-class TriangularSmithRegime(Regime):
+class TriangularSmithRegime(_PolynomialRegime):
     """A triangular Smith form `H`, and unimodular `U` and `R` with U A R = H.
 
     Examples
@@ -47,7 +57,7 @@ class TriangularSmithRegime(Regime):
 
 
 @dataclass(frozen=True, repr=False)
-class SmithRegime(Regime):
+class SmithRegime(_PolynomialRegime):
     """The nonzero monic `invariants` and the Smith form `S`; on request U and V with U A V = S.
 
     Examples
@@ -65,7 +75,7 @@ class SmithRegime(Regime):
     _main = "S"
 
     def _printed(self) -> dict[str, Any]:
-        return {name: value for name, value in self._answer().items() if name != "S"}
+        return {name: value for name, value in super()._printed().items() if name != "S"}
 
 
 @dataclass(frozen=True, repr=False)
@@ -88,7 +98,7 @@ class FrobeniusRegime(Regime):
 
 
 @dataclass(frozen=True, repr=False)
-class JordanRegime(Regime):
+class JordanRegime(_PolynomialRegime):
     """`blocks` pairs square-free polynomials with the block sizes at each of their roots.
 
     Examples
@@ -104,14 +114,23 @@ class JordanRegime(Regime):
 
     def _lines(self, latex: bool) -> list[str]:
         show, words = (to_latex, latex_text) if latex else (to_text, str)
-        return [
-            words(f"blocks {', '.join(map(str, sizes))} at each root of ") + show(f)
-            for f, sizes in self.blocks
-        ] or [words("no blocks")]
+        lines = []
+        for f, sizes in self.blocks:
+            listed = ", ".join(map(str, sizes))
+            line = words(
+                f"blocks of sizes {listed} at " if sizes[1:] else f"a block of size {listed} at "
+            )
+            if not (root := self.variable - f).has(self.variable):
+                lines.append(f"{line}{show(self.variable)} = {show(root)}")
+            else:
+                lines.append(
+                    line + words("each root of ") + show(by_falling_powers(f, self.variable))
+                )
+        return lines or [words("no blocks")]
 
 
 @dataclass(frozen=True, repr=False)
-class GcdRegime(Regime):
+class GcdRegime(_PolynomialRegime):
     """The monic `gcd`, which is 0 where both polynomials are.
 
     Examples
@@ -127,7 +146,7 @@ class GcdRegime(Regime):
 
 
 @dataclass(frozen=True, repr=False)
-class SquarefreeRegime(Regime):
+class SquarefreeRegime(_PolynomialRegime):
     """The polynomial is `coefficient` times the `factors`: pairs (monic factor, multiplicity).
 
     Examples
@@ -141,3 +160,12 @@ class SquarefreeRegime(Regime):
     coefficient: Expr
     factors: tuple[tuple[Expr, int], ...]
     _main = "factors"
+
+    def _lines(self, latex: bool) -> list[str]:
+        show, parts = to_latex if latex else to_text, []
+        for f, k in [(self.coefficient, 1)] * (self.coefficient != 1) + list(self.factors):
+            text = show(by_falling_powers(f, self.variable))
+            if f.is_Add:
+                text = rf"\left({text}\right)" if latex else f"({text})"
+            parts.append(text if k == 1 else f"{text}^{{{k}}}" if latex else f"{text}**{k}")
+        return [(" " if latex else "*").join(parts) or "1"]

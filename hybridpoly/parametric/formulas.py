@@ -5,12 +5,12 @@ from collections.abc import Iterator
 from hybridpoly.parametric import field
 from hybridpoly.parametric.budget import times
 from hybridpoly.parametric.component import Component, Link, reduce_by
+from hybridpoly.parametric.decompose import cut
 from hybridpoly.parametric.polys import (
     Fraction,
     Poly,
     cancel,
     divides,
-    leading,
     length,
     variables,
 )
@@ -33,12 +33,11 @@ def simplify(component: Component, numerator: Poly, denominator: Poly) -> Fracti
     is_number = len(variables(*plain, *component.links)) == 1
     if not is_number and (length(*plain) > SHORT or length(*component.links) > SHORT_LINKS):
         return plain
-    options = [plain]
-    for pair in _reductions(component, plain):
-        option = _lowest_terms(component, *pair)
-        if _adds_no_pole(component, option, plain):
-            options.append(option)
-    return min(options, key=lambda option: _cost(component, option))
+    reduced = (cancel(*pair) for pair in _reductions(component, plain))
+    options = [_lowest_terms(component, *r) for r in reduced if length(*r) <= 3 * length(*plain)]
+    shorter = (r for r in options if _cost(component, r) < _cost(component, plain))
+    ordered = sorted(shorter, key=lambda option: _cost(component, option))
+    return next((option for option in ordered if _adds_no_pole(component, option, plain)), plain)
 
 
 def _cost(component: Component, ratio: Fraction) -> int:
@@ -65,10 +64,14 @@ def _reductions(component: Component, ratio: Fraction) -> Iterator[list[Poly]]:
 
 
 def _adds_no_pole(component: Component, option: Fraction, plain: Fraction) -> bool:
-    return all(
-        variables(f) <= component.fixed or divides(f, plain.denominator)
-        for f in component.ring.factors(option.denominator)
-    )
+    for f in component.ring.factors(option.denominator):
+        if variables(f) <= component.fixed or divides(f, plain.denominator):
+            continue
+        if plain.denominator.is_constant() or length(f, *component.links) > SHORT_LINKS // 3:
+            return False
+        if not all(pole.vanishes(plain.denominator) for pole in cut(component, f)):
+            return False
+    return True
 
 
 def _lowest_terms(component: Component, numerator: Poly, denominator: Poly) -> Fraction:
@@ -89,8 +92,5 @@ def _lowest_terms(component: Component, numerator: Poly, denominator: Poly) -> F
 
 def _with_rational_lead(numbers: Component, ratio: Fraction) -> Fraction:
     """The ratio scaled by a number, so that its denominator leads with a rational one."""
-    lead = ratio.denominator
-    for v in sorted(variables(lead) - numbers.fixed):
-        lead = leading(lead, v)
-    factor = field.cofactor(numbers, lead)
+    factor = field.cofactor(numbers, field.leading_number(numbers, ratio.denominator))
     return cancel(*field.reduce(numbers, [times(f, factor) for f in ratio])[0])

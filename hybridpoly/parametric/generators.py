@@ -1,23 +1,28 @@
 """The independent quantities behind what people type.
 
 exp(2*k) is the square of exp(k), sin(2*t) is 2 sin(t) cos(t), and a is the square of sqrt(a). Each
-leaf of the input gets a recipe: a rational function of placeholders for the generators. Placeholders
-keep SymPy from folding a recipe back into its leaf.
+leaf of the input gets a recipe: a rational function of placeholders for the generators.
+Placeholders keep SymPy from folding a recipe back into its leaf.
 """
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 import sympy
 from flint import fmpq, fmpq_mat
 from sympy import Dummy, Expr
+from sympy.core.function import AppliedUndef
 from sympy.functions.elementary.hyperbolic import HyperbolicFunction
 from sympy.functions.elementary.trigonometric import TrigonometricFunction
 
 from hybridpoly.core.errors import InputError
 from hybridpoly.exact.number_field import read_numbers
-from hybridpoly.parametric.budget import check_degree
+
+# Past these, a relation such as that of exp(0.123*t) to exp(t) costs more than it is worth.
+MAX_MULTIPLE = 64
+MAX_CONSTANT_MULTIPLE = 8
+MAX_INDEX = 36
 
 # The exponents of the sine and the cosine in each function.
 _RATIOS = {
@@ -49,7 +54,12 @@ def leaves(exprs: Iterable[Expr]) -> set[Expr]:
 
 
 def _is_algebraic(leaf: Expr) -> bool:
+    """Whether the leaf joins the number field. One of a high degree is checked numerically."""
     if not leaf.is_number:
+        return False
+    indices = [p.exp for p in leaf.atoms(sympy.Pow)]
+    turns = [f.args[0].as_coeff_Mul()[0] for f in leaf.atoms(TrigonometricFunction, sympy.exp)]
+    if any(r.is_Rational and r.q > MAX_INDEX for r in indices + turns):
         return False
     try:
         read_numbers([leaf])
@@ -71,14 +81,18 @@ class Generators:
         found = self._sorted(self._with_radicands(set(given)))
         found = self._sorted(self._unify(found))
         for family, sign in (TrigonometricFunction, 1), (HyperbolicFunction, -1):
-            self._angles([f for f in found if isinstance(f, family) and _ratio(f)], sign)
-        self._logarithms([f for f in found if isinstance(f, sympy.log) and f.args[0].is_Rational])
-        powers = defaultdict(list)
+            angles = {f: f.args[0] for f in found if isinstance(f, family) and _ratio(f)}
+            for lattice in _lattices(angles, [sympy.pi] if sign > 0 else []):
+                self._angles(lattice, sign)
+        powers: dict[Expr, dict[Expr, Expr]] = defaultdict(dict)
         for leaf in found:
-            if leaf.as_base_exp()[1] != 1:
-                powers[leaf.as_base_exp()[0]].append(leaf)
-        for base, group in powers.items():
-            self._powers(base, group)
+            base, exponent = leaf.as_base_exp()
+            if exponent != 1:
+                powers[base][leaf] = exponent
+        for base, exponents in powers.items():
+            fixed = [sympy.S.One, sympy.I * sympy.pi] if base is sympy.E else [sympy.S.One]
+            for lattice in _lattices(exponents, fixed):
+                self._powers(base, lattice)
         for leaf in found:
             if leaf not in self.recipes:
                 self.recipes[leaf] = self._generator(leaf)
@@ -100,43 +114,26 @@ class Generators:
         return found | self._with_radicands(leaves(inner)) if inner else found
 
     def _unify(self, found: Sequence[Expr]) -> Iterator[Expr]:
-        """Write sinh(k) by exp(k), and exp(I*t) by sin(t), where the input has both."""
-
-        def meets(leaf: Expr, family: type) -> bool:
-            others = (f for f in found if isinstance(f, family))
-            return any(f.free_symbols & leaf.free_symbols for f in others)
-
+        """The leaves that remain once related ones are written in the same terms."""
         for leaf in found:
-            if isinstance(leaf, HyperbolicFunction) and meets(leaf, sympy.exp):
-                self.recipes[leaf] = leaf.rewrite(sympy.exp)
-            elif (
-                isinstance(leaf, sympy.exp)
-                and leaf.has(sympy.I)
-                and meets(leaf, TrigonometricFunction)
-            ):
-                real, imaginary = sympy.expand_mul(leaf.exp).as_independent(sympy.I, as_Add=True)
-                angle = sympy.expand_mul(imaginary / sympy.I)
-                self.recipes[leaf] = sympy.exp(real) * (
-                    sympy.cos(angle) + sympy.I * sympy.sin(angle)
-                )
+            if (other := _in_common_terms(leaf, found)) != leaf and leaf not in leaves([other]):
+                self.recipes[leaf] = other
             yield from leaves([self.recipes.get(leaf, leaf)])
 
-    def _angles(self, functions: Sequence[Expr], sign: int) -> None:
-        if len(functions) < 2:
-            return
+    def _angles(self, lattice: "_Lattice", sign: int) -> None:
         cos, sin = (sympy.cos, sympy.sin) if sign > 0 else (sympy.cosh, sympy.sinh)
-        shift = [sympy.pi] if sign > 0 else []
-        basis, rows = _lattice([f.args[0] for f in functions], shift)
-        for i, (function, row) in enumerate(zip(functions, rows)):
+        for function, row in lattice.rows.items():
             own = [k for k, multiple in enumerate(row) if multiple]
-            if not any(other[k] for other in rows[:i] + rows[i + 1 :] for k in own):
+            others = (r for f, r in lattice.rows.items() if f != function)
+            if not any(other[k] for other in others for k in own if k >= lattice.fixed):
                 continue  # nothing else depends on its angle
             c, s = sympy.S.One, sympy.S.Zero
             for k in own:
-                dc, ds = cos(row[k] * basis[k]), sin(row[k] * basis[k])
-                if k >= len(shift):
-                    check_degree(n := abs(row[k]), function)
-                    cosine, sine = self._circle(cos(basis[k]), sin(basis[k]), sign)
+                angle, n = lattice.basis[k], abs(row[k])
+                if k < lattice.fixed:
+                    dc, ds = cos(row[k] * angle), sin(row[k] * angle)
+                else:
+                    cosine, sine = self._circle(cos(angle), sin(angle), sign)
                     dc = sympy.chebyshevt(n, cosine)
                     ds = row[k] // n * sine * sympy.chebyshevu(n - 1, cosine)
                 c, s = c * dc - sign * s * ds, s * dc + c * ds
@@ -150,32 +147,48 @@ class Generators:
             self.circles.append(circle)
         return circle[0], flip * circle[1]
 
-    def _logarithms(self, logarithms: Sequence[Expr]) -> None:
-        for leaf in logarithms if len(logarithms) > 1 else ():
-            primes = sympy.factorrat(leaf.args[0], limit=10**5)
-            terms = (k * self._generator(sympy.log(p)) for p, k in primes.items())
-            self.recipes[leaf] = sympy.Add(*terms)
-
-    def _powers(self, base: Expr, group: Sequence[Expr]) -> None:
-        group = [leaf for leaf in group if leaf not in self.recipes]
-        fixed = [sympy.S.One, sympy.I * sympy.pi] if base is sympy.E else [sympy.S.One]
-        basis, rows = _lattice([leaf.as_base_exp()[1] for leaf in group], fixed)
-        generators = [base] * len(basis)
-        for k, exponent in enumerate(basis):
-            if exponent != 1 and any(row[k] for row in rows):
+    def _powers(self, base: Expr, lattice: "_Lattice") -> None:
+        generators = [base] * len(lattice.basis)
+        for k, exponent in enumerate(lattice.basis):
+            if (exponent != 1 or base is sympy.E) and any(r[k] for r in lattice.rows.values()):
                 generators[k] = self._generator(base**exponent)
-        if (index := basis[0].q) > 1 and not _is_algebraic(base):
-            check_degree(index, base ** basis[0])
-            if base.is_Atom or isinstance(base, sympy.core.function.AppliedUndef | sympy.Indexed):
-                self.recipes[base] = generators[0] ** index
-            elif not base.is_number:
-                self.relations.append(generators[0] ** index - base)
-        elif base is sympy.E and any(row[0] for row in rows):
-            self.recipes[base] = self._generator(base)
-        for leaf, row in zip(group, rows):
-            check_degree(max(map(abs, row)), leaf)
+        if lattice.fixed and generators[0] != base and not _is_algebraic(generators[0]):
+            whole = generators[0] ** lattice.basis[0].q
+            is_name = base.is_Atom or isinstance(base, AppliedUndef | sympy.Indexed)
+            if is_name and not _is_algebraic(base):
+                self.recipes.setdefault(base, whole)
+            if not base.is_number and self.recipes.get(base) != whole:
+                self.relations.append(whole - base)
+        for leaf, row in lattice.rows.items():
             factors = [sympy.Pow(g, k, evaluate=False) for g, k in zip(generators, row) if k]
             self.recipes[leaf] = sympy.Mul(*factors, evaluate=False)
+
+
+def _in_common_terms(leaf: Expr, found: Sequence[Expr]) -> Expr:
+    """sinh(k) by exp(k), exp(I*t) by sin(t), log(6) by log(2), 4**k by 2**k, where both occur."""
+
+    def meets(family: type) -> bool:
+        others = (f for f in found if isinstance(f, family) and f != leaf)
+        return any(f.free_symbols & leaf.free_symbols or f.is_number for f in others)
+
+    if isinstance(leaf, HyperbolicFunction) and meets(sympy.exp):
+        return leaf.rewrite(sympy.exp)
+    if isinstance(leaf, sympy.exp) and leaf.has(sympy.I) and meets(TrigonometricFunction):
+        real, imaginary = sympy.expand_mul(leaf.exp).as_independent(sympy.I, as_Add=True)
+        angle = sympy.expand_mul(imaginary / sympy.I)
+        return sympy.exp(real) * (sympy.cos(angle) + sympy.I * sympy.sin(angle))
+    if isinstance(leaf, sympy.log) and meets(sympy.log):
+        if leaf.args[0].is_Rational:
+            return sympy.Add(*(k * sympy.log(p) for p, k in _primes(leaf.args[0])))
+        return sympy.expand_log(leaf)
+    if leaf.is_Pow and leaf.base.is_Rational and leaf.base > 0 and meets(sympy.Pow):
+        powers = (p ** (k * leaf.exp) for p, k in _primes(leaf.base))
+        return leaf if leaf.is_number else sympy.Mul(*powers, evaluate=False)
+    return leaf
+
+
+def _primes(number: Expr) -> Iterable[tuple[Expr, int]]:
+    return ((sympy.Integer(p), k) for p, k in sympy.factorrat(number, limit=10**4).items())
 
 
 def _ratio(function: Expr) -> tuple[int, int] | None:
@@ -193,26 +206,46 @@ def _needs_inside(leaf: Expr) -> bool:
     return not leaf.is_Pow or sympy.expand_mul(leaf.exp).as_coeff_Add()[0] != 0
 
 
-def _lattice(exprs: Sequence[Expr], first: Sequence[Expr]) -> tuple[list[Expr], list[list[int]]]:
-    """Independent expressions of which each of `exprs` is an integer combination, and those.
+class _Lattice:
+    """Independent expressions of which the argument of each leaf is an integer combination.
 
-    The basis is made of fractions of `first`, then of the simplest of the expressions.
+    The `basis` has fractions of the `fixed` first expressions, then of the simplest arguments.
     """
-    candidates = [
-        *first,
-        *sorted(exprs, key=lambda e: (sympy.count_ops(e), sympy.default_sort_key(e))),
-    ]
-    columns = []
-    for expr in candidates:
-        pairs = (
-            term.as_coeff_Mul(rational=True) for term in sympy.Add.make_args(sympy.expand_mul(expr))
+
+    def __init__(self, arguments: Mapping[Expr, Expr], first: Sequence[Expr]) -> None:
+        candidates = [*first, *sorted(arguments.values(), key=sympy.count_ops)]
+        columns = []
+        for expr in candidates:
+            parts = sympy.Add.make_args(sympy.expand_mul(expr))
+            pairs = (part.as_coeff_Mul(rational=True) for part in parts)
+            columns.append({rest: fmpq(c.p, c.q) for c, rest in pairs})
+        terms = dict.fromkeys(term for column in columns for term in column)
+        reduced, rank = fmpq_mat([[column.get(t, 0) for column in columns] for t in terms]).rref()
+        self.fixed, self.basis, coordinates = len(first), [], []
+        for row in reduced.tolist()[:rank]:
+            scale = math.lcm(*(int(c.q) for c in row))
+            self.basis.append(next(e for e, c in zip(candidates, row) if c) / scale)
+            coordinates.append([int(c * scale) for c in row])
+        self.rows = {
+            leaf: [row[candidates.index(argument)] for row in coordinates]
+            for leaf, argument in arguments.items()
+        }
+        limit = MAX_CONSTANT_MULTIPLE if all(f.is_number for f in arguments) else MAX_MULTIPLE
+        self.is_small = all(abs(k) <= limit for row in coordinates for k in row) and all(
+            row[k] <= MAX_INDEX for k, row in enumerate(coordinates[: self.fixed])
         )
-        columns.append({rest: fmpq(c.p, c.q) for c, rest in pairs})
-    terms = list(dict.fromkeys(term for column in columns for term in column))
-    reduced, rank = fmpq_mat([[column.get(term, 0) for column in columns] for term in terms]).rref()
-    basis, coordinates = [], []
-    for row in reduced.tolist()[:rank]:
-        scale = math.lcm(*(int(c.q) for c in row))
-        basis.append(next(e for e, c in zip(candidates, row) if c) / scale)
-        coordinates.append([int(c * scale) for c in row])
-    return basis, [[row[candidates.index(expr)] for row in coordinates] for expr in exprs]
+
+
+def _lattices(arguments: Mapping[Expr, Expr], first: Sequence[Expr]) -> list[_Lattice]:
+    """The leaves in groups, within which the arguments are small multiples of a basis."""
+    if not arguments or (whole := _Lattice(arguments, first)).is_small:
+        return [whole] if arguments else []
+    groups: list[_Lattice] = []
+    for leaf in arguments:
+        for k, members in enumerate([*(group.rows for group in groups), {}]):
+            joined = {f: arguments[f] for f in [*members, leaf]}
+            options = (_Lattice(joined, fixed) for fixed in (first, []))
+            if lattice := next((option for option in options if option.is_small), None):
+                groups[k : k + 1] = [lattice]
+                break
+    return groups

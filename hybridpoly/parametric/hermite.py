@@ -2,13 +2,13 @@
 
 Rows join the Hermite form one at a time, as in R. Kannan and A. Bachem, "Polynomial algorithms for
 computing the Smith and Hermite normal forms of an integer matrix". Rows that reduce to zero give
-the kernel rows of U, which extends the form to any shape and rank. The triangular Smith form is that
-of L. Rafiee Sevyeri, "Hybrid symbolic-numeric computing in linear and polynomial algebra", chapter 5.
+the kernel rows of U, which extends the form to any shape and rank. The triangular Smith form is
+that of L. Rafiee Sevyeri, "Hybrid symbolic-numeric computing in linear and polynomial algebra".
 """
 
 import random
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import count, islice, permutations
 from typing import NamedTuple, TypeAlias
 
@@ -31,6 +31,7 @@ from hybridpoly.parametric.polys import (
     over_common_denominator,
     product,
     pseudo_divide,
+    variables,
 )
 from hybridpoly.parametric.rows import Row, RowOperations
 from hybridpoly.parametric.univariate import Coefficients, divided, monic
@@ -60,14 +61,19 @@ class Reduction:
             for row, scale in zip(self.rows, self.scales)
         )
 
-    def singular(self) -> list[Locus]:
-        """Where U, if it is defined, is not unimodular."""
+    def with_unit_determinant(self) -> "Reduction":
+        """The same with a kernel row scaled, so that U is unimodular wherever it is defined."""
         if len(self.pivots) == len(self.rows):
-            return []  # U A has independent rows
+            return self  # U A has independent rows
         one = self.component.ring.one
         constant = [[f.subs({self.x: 0}) for f in row[self.width :]] for row in self.rows]
-        ratio = simplify(self.component, determinant(constant, one), product(self.scales, one))
-        return [Zeros(f) for f in self.component.ring.factors(*ratio)]
+        top, bottom = simplify(
+            self.component, determinant(constant, one), product(self.scales, one)
+        )
+        if not variables(top, bottom) - self.component.fixed:
+            return self
+        rows = [*self.rows[:-1], [times(f, bottom) for f in self.rows[-1]]]
+        return replace(self, rows=rows, scales=[*self.scales[:-1], top])
 
     def right_factor(self) -> list[list[Fraction]] | None:
         """The rows of T with H = diag(H) T, or None if H is not in triangular Smith form."""
@@ -135,7 +141,7 @@ def _looks_nice(component: Component, x: int, matrix: Matrix, width: int) -> boo
 
 
 class TriangularSmith(NamedTuple):
-    """The reduction of A R, R, the factor T of `right_factor`, and where U or R is singular."""
+    """The reduction of A R, R, the factor T of `right_factor`, and where R is singular."""
 
     reduction: Reduction
     r: Matrix
@@ -153,7 +159,7 @@ def triangular_smith(component: Component, x: int, matrix: Matrix, width: int) -
         return next(_nice_forms(component, x, matrix, basis, constants))
     if form := next(_nice_forms(component, x, matrix, basis, islice(constants, TRIES)), None):
         return form
-    # With dependent columns, as in [x, x + 1], a constant R may not exist. A unimodular one first
+    # With dependent columns, as in [x², x + 1], a constant R may not exist. A unimodular one first
     # gathers the column space into as many columns as the rank.
     transposed = [[row[j] for row in matrix] + basis[j] for j in range(width)]
     gathered = reduce_rows(component, x, transposed, len(matrix))
@@ -161,7 +167,7 @@ def triangular_smith(component: Component, x: int, matrix: Matrix, width: int) -
     constants = _preconditioners(len(gathered.pivots))
     form = next(_nice_forms(component, x, matrix, basis, constants))
     scale = determinant([[f.subs({x: 0}) for f in column] for column in basis], ring.one)
-    return form._replace(singular=[*form.singular, *map(Zeros, ring.factors(scale))])
+    return form._replace(singular=[Zeros(f) for f in ring.factors(scale)])
 
 
 def _nice_forms(
@@ -182,7 +188,7 @@ def _nice_forms(
             reduction = reduce_rows(component, x, mixed, width)
             if (factor := reduction.right_factor()) is not None:
                 r = list(map(list, zip(*columns)))
-                yield TriangularSmith(reduction, r, factor, reduction.singular())
+                yield TriangularSmith(reduction.with_unit_determinant(), r, factor, [])
 
 
 def with_identity(entries: Sequence[Sequence[Fraction]], one: Poly) -> Matrix:
@@ -205,7 +211,7 @@ class HermiteTask:
 
     def __call__(self, site: Site) -> Answer:
         reduction = reduce_rows(site.component, self.x, self.matrix, self.width)
-        return with_poles(site.component, self._tables(reduction), reduction.singular())
+        return with_poles(site.component, self._tables(reduction.with_unit_determinant()), [])
 
 
 class TriangularSmithTask(HermiteTask):

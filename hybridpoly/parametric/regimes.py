@@ -21,11 +21,14 @@ def condition_text(condition: Boolean, latex: bool = False, nested: bool = False
         return f"{show(condition.lhs)} {sign} {show(condition.rhs)}"
     if not condition.args:
         return latex_text("always") if latex else "always"
-    parts = [(not isinstance(c, sympy.Eq), condition_text(c, latex, True)) for c in condition.args]
     word = " and " if isinstance(condition, sympy.And) else " or "
-    ordered = sorted(parts, key=lambda part: (part[0], len(part[1]), part[1]))
-    text = (latex_text(word) if latex else word).join(text for _, text in ordered)
+    text = (latex_text(word) if latex else word).join(_ordered_parts(condition, latex))
     return f"({text})" if nested else text
+
+
+def _ordered_parts(condition: Boolean, latex: bool) -> list[str]:
+    parts = [(not isinstance(c, sympy.Eq), condition_text(c, latex, True)) for c in condition.args]
+    return [text for _, text in sorted(parts, key=lambda part: (part[0], len(part[1]), part[1]))]
 
 
 @dataclass(frozen=True, repr=False)
@@ -101,10 +104,25 @@ def table_latex(regimes: Sequence[Regime]) -> str:
     """The same table for Jupyter."""
     rows = []
     for regime, lines in zip(regimes, _answers(regimes, latex=True)):
-        answer = r" \\ & ".join(lines)
-        rows.append(f"{condition_text(regime.condition, latex=True)} & {answer}")
+        condition = condition_text(regime.condition, latex=True)
+        if len(condition_text(regime.condition)) > LINE // 2:
+            word = "or" if isinstance(regime.condition, sympy.Or) else "and"
+            parts = (
+                _ordered_parts(regime.condition, latex=True)
+                if not regime.condition.is_Relational
+                else [condition]
+            )
+            condition = _stacked([parts[0], *(latex_text(f"{word} ") + p for p in parts[1:])])
+        rows.append(f"{condition} & {_stacked(lines)}")
+    if len(regimes) == 1 and regimes[0].condition is sympy.true:
+        return rf"$\displaystyle {_stacked(lines)}$"
     body = r" \\ \hline ".join(rows)
     return rf"$\displaystyle \begin{{array}}{{l|l}} {body} \end{{array}}$"
+
+
+def _stacked(lines: Sequence[str]) -> str:
+    body = r" \\ ".join(lines)
+    return body if len(lines) == 1 else rf"\begin{{array}}{{l}} {body} \end{{array}}"
 
 
 @dataclass(frozen=True, repr=False)

@@ -86,7 +86,8 @@ class Ring:
             *(
                 int(c) * sympy.Mul(*(s ** int(e) for s, e in zip(self.symbols, monomial)))
                 for monomial, c in f.terms()
-            )
+            ),
+            evaluate=False,
         )
         try:
             nonzero = number.evalf(20, maxn=600, strict=True) != 0

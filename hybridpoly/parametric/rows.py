@@ -1,6 +1,6 @@
 """Row operations over K[x], where K is the field of a component's generic point.
 
-A row is kept as polynomials up to a factor in K, with its content removed, so no fraction is formed.
+A row is kept as polynomials up to a factor in K, without its content, so no fraction is formed.
 `assumed` collects what had to be nonzero for the operations to be invertible at a point.
 """
 
@@ -12,9 +12,11 @@ from hybridpoly.parametric.budget import checkpoint, times
 from hybridpoly.parametric.component import Component
 from hybridpoly.parametric.polys import (
     Poly,
+    coefficients,
     degree,
     gcd_of,
     leading,
+    over_common_denominator,
     primitive_part,
     pseudo_divide,
     variables,
@@ -30,6 +32,7 @@ class RowOperations:
         self.component, self.x = component, x
         self.assumed: list[Poly] = []
         self._algebraic = {link.variable for link in component.chain}
+        self._has_algebraic_numbers = any(link.degree > 1 for link in component.numbers.chain)
 
     def normalize(self, row: Sequence[Poly]) -> Row:
         """The row in normal form and without content."""
@@ -39,6 +42,13 @@ class RowOperations:
         if self.component.chain:
             row, scale = field.reduce(self.component, row)
             self.assumed.append(scale)
+        if self._has_algebraic_numbers and self.component.dimension and any(row):
+            numbers, one = self.component.numbers, self.component.ring.one
+            parts = [c for f in row for c in coefficients(f, self.x)]
+            if not (content := field.common_divisor(numbers, parts)).is_constant():
+                self.assumed.append(content)
+                ratios = [field.canonical(numbers, f, content) for f in row]
+                row = over_common_denominator(ratios, one)[0]
         if not any(row) or (content := gcd_of(filter(None, row))).is_one():
             return list(row)
         content /= primitive_part(content, self.x)
@@ -46,8 +56,11 @@ class RowOperations:
         return [f and f / content for f in row]
 
     def prepare(self, row: Row, j: int) -> Row:
-        """Scale the row so that entry j has an initial in the free variables, which tames swell."""
+        """Scale the row so that the initial of entry j is as rational as it pays to make it."""
         initial = leading(row[j], self.x)
+        if not variables(initial) & (self._algebraic - self.component.fixed):
+            # Clearing numbers from a polynomial would add the zeros of its conjugates.
+            initial = field.leading_number(self.component, initial)
         if not variables(initial) & self._algebraic:
             return row
         factor = field.cofactor(self.component, initial)

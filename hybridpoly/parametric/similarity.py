@@ -111,7 +111,7 @@ class JordanTask(InvariantsTask):
 def _refine(
     component: Component, x: int, f: Poly, sizes: tuple[int, ...], parts: dict[int, Poly]
 ) -> list[tuple[Poly, tuple[int, ...]]]:
-    """Split f by the multiplicity of its roots in the next invariant, which gives one more block."""
+    """Split f by the multiplicity of its roots in the next invariant: that of one more block."""
     refined = []
     for size, part in parts.items():
         if degree(f, x) > 0 and degree(common := component.gcd(f, part, x), x) > 0:

@@ -6,10 +6,13 @@ that bound leaves a zero test or a value in doubt are evaluated again, exactly, 
 
 import math
 import sys
-from collections.abc import Sequence
+import warnings
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import Any
+from functools import cache
+from itertools import product
+from typing import Any, TypeAlias
 
 import numpy as np
 import sympy
@@ -26,6 +29,9 @@ from hybridpoly.parametric.reading import Reader
 from hybridpoly.parametric.regimes import Regime
 
 RELATIVE_ERROR = 1e-10
+EPSILON = sys.float_info.epsilon
+
+Rounded: TypeAlias = tuple[np.ndarray, np.ndarray]  # values, and their absolute errors
 
 _DECLARED = {
     "real": lambda z: z.imag == 0,
@@ -81,16 +87,13 @@ class Vectorized:
         relations = {r for regime in regimes for r in regime.condition.atoms(sympy.Eq, sympy.Ne)}
         self.sides = {relation: difference(relation) for relation in relations}
         formulas = [e for r in regimes for e in formulas_in(tuple(r._answer().values()))]
-        self.read = Reader([*self.sides.values(), *formulas])
+        with warnings.catch_warnings(action="ignore"):  # a numeric result's floats are computed
+            self.read = Reader([*self.sides.values(), *formulas])
         self.generators = self.read.ring.symbols[:-1]
         for generator in self.generators:
             needed = () if generator in self.args else parameters_of([generator])
             if missing := [p for p in needed if p not in self.args]:
                 raise InputError(f"args lacks the parameter {missing[0]}")
-        numbers = [complex(g) if g.is_number else g for g in self.generators]
-        self.evaluate_generators = sympy.lambdify(
-            self.args, numbers, ["scipy", "numpy"], dummify=True
-        )
         self.is_plain = all(generator in self.args for generator in self.generators)
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -102,18 +105,17 @@ class Vectorized:
         columns, shape = _read_arrays(arrays, self.args)
         size = math.prod(shape)
         with np.errstate(all="ignore"):
-            inputs = columns if self.is_plain else [c.astype(complex) for c in columns]
-            values = [_plain(np.broadcast_to(v, size)) for v in self.evaluate_generators(*inputs)]
+            values = [self._generator(g, columns, size) for g in self.generators]
             left = np.ones(size, bool)
             for column, symbol in zip(columns, self.args):
                 for name, test in _DECLARED.items():
                     left &= test(column) if getattr(symbol, f"is_{name}") else True
-            for value in values:
+            for value, _ in values:
                 left &= ~np.isnan(value)
             index, fields = np.full(size, -1), self._empty_fields(size)
+            everywhere = _Points(self, columns, values, covered := np.flatnonzero(left))
             for k, (regime, answer) in enumerate(zip(self.regimes, self.answers)):
-                where = np.flatnonzero(left)
-                where = where[_Points(self, columns, values, where).satisfy(regime.condition)]
+                where = covered[everywhere.satisfy(regime.condition) & left[covered]]
                 index[where], left[where] = k, False
                 points = _Points(self, columns, values, where)
                 for name, entries in answer.items():
@@ -124,6 +126,30 @@ class Vectorized:
                         fields[name][(where, *at)] = found
         shaped = {name: array.reshape(shape + array.shape[1:]) for name, array in fields.items()}
         return CaseValues(index.reshape(shape), shaped)
+
+    def _generator(self, g: Expr, columns: list[np.ndarray], size: int) -> Rounded:
+        """The values of a generator, which are NaN at its poles, and an estimate of their error."""
+        if g in self.args or g.is_number:
+            values = columns[self.args.index(g)] if g in self.args else np.full(size, complex(g))
+            return _plain(values), EPSILON * abs(values)
+        try:
+            function = sympy.lambdify(self.args, g, ["scipy", "numpy"], dummify=True)
+            # NumPy and SymPy agree on the branch cuts of powers and logarithms only.
+            kind = complex if g.is_Pow or isinstance(g, sympy.log) else float
+            inputs = [column.astype(np.result_type(column, kind)) for column in columns]
+            values = np.array(np.broadcast_to(function(*inputs), size), complex)
+            error = 8 * EPSILON * abs(values)
+            for k, step in product(range(len(inputs)), (-4 * EPSILON, 4 * EPSILON)):
+                if g.has(self.args[k]):
+                    error += abs(
+                        function(*inputs[:k], inputs[k] * (1 + step), *inputs[k + 1 :]) - values
+                    )
+        except (TypeError, ValueError, NameError, NotImplementedError):  # NumPy lacks the function
+            values, error = np.full(size, np.nan, complex), np.zeros(size)
+        doubtful = np.flatnonzero(~(error < abs(values) / 2))
+        values[doubtful] = _Points(self, columns, [], doubtful).exact(g, np.arange(len(doubtful)))
+        error[doubtful] = EPSILON * abs(values[doubtful])
+        return _plain(values), error
 
     def _empty_fields(self, size: int) -> dict[str, np.ndarray]:
         fields = {}
@@ -158,7 +184,14 @@ def _plain(values: np.ndarray) -> np.ndarray:
 def _read_arrays(
     arrays: Sequence[Any], args: Sequence[Expr]
 ) -> tuple[list[np.ndarray], tuple[int, ...]]:
-    columns = [np.asarray(array) for array in arrays]
+    try:
+        columns = [np.asarray(array) for array in arrays]
+    except ValueError:
+        raise InputError(
+            "the values must be arrays, but some have rows of unequal length"
+        ) from None
+    # A float32 is read as the decimal that it prints as, like any other float.
+    columns = [c.astype(str).astype(float) if c.dtype.char in "ef" else c for c in columns]
     for column, symbol in zip(columns, args):
         if column.dtype.kind not in "iufc" or not np.isfinite(column).all():
             raise InputError(
@@ -179,17 +212,25 @@ class _Points:
         self,
         function: Vectorized,
         columns: list[np.ndarray],
-        values: list[np.ndarray],
+        values: list[Rounded],
         where: np.ndarray,
     ) -> None:
         self.function, self.size = function, len(where)
         self.columns = dict(zip(function.args, (column[where] for column in columns)))
-        self.values = [value[where] for value in values]
-        self._powers: dict[tuple[int, int], np.ndarray] = {}
+        self.values = [value[where] for value, _ in values]
+        self._zeros: dict[Expr, np.ndarray] = {}
+        self.lower = [abs(value) for value in self.values]
+        self.upper = [size + error[where] for size, (_, error) in zip(self.lower, values)]
 
     def satisfy(self, condition: Boolean) -> np.ndarray:
         if condition in self.function.sides:
-            is_zero = self.value(self.function.sides[condition], tolerance=0.5) == 0
+            if (side := self.function.sides[condition]) not in self._zeros:
+                # Equal floats are equal decimals, so a = b needs no exact arithmetic.
+                if all(part in self.columns for part in condition.args):
+                    self._zeros[side] = self.columns[condition.lhs] == self.columns[condition.rhs]
+                else:
+                    self._zeros[side] = self.value(side, tolerance=0.5) == 0
+            is_zero = self._zeros[side]
             return is_zero if isinstance(condition, sympy.Eq) else ~is_zero
         parts = np.reshape(
             [self.satisfy(part) for part in condition.args], (len(condition.args), self.size)
@@ -197,39 +238,33 @@ class _Points:
         return parts.any(axis=0) if isinstance(condition, sympy.Or) else parts.all(axis=0)
 
     def value(self, expr: Expr, tolerance: float = RELATIVE_ERROR / 2) -> np.ndarray:
-        """The values to this relative error, so that they are zero just where the exact ones are."""
+        """The values to this relative error, so they are zero just where the exact ones are."""
         (top, top_error), (bottom, bottom_error) = map(self._rounded, self.function.read(expr))
         values = top / bottom
         is_sure = (top_error <= tolerance * abs(top)) & (bottom_error <= tolerance * abs(bottom))
         doubtful = np.flatnonzero(~(is_sure & np.isfinite(top) & np.isfinite(bottom)))
         if len(doubtful):
-            exact = self._exact(expr, doubtful)
+            exact = self.exact(expr, doubtful)
             values = values.astype(np.result_type(values, exact))
             values[doubtful] = exact
         return values
 
-    def _rounded(self, f: Poly) -> tuple[np.ndarray, np.ndarray]:
+    def _rounded(self, f: Poly) -> Rounded:
         """The values in float64, and a bound on their error."""
-        total, magnitude = np.zeros(self.size), np.zeros(self.size)
-        for monomial, c in f.terms():
-            term = np.full(self.size, _to_float(fmpq(c)))
-            size = abs(term)
-            for v, e in enumerate(map(int, monomial)):
-                if e:
-                    term, size = term * self._power(v, e), size * self._power(~v, e)
-            total, magnitude = total + term, magnitude + size + sys.float_info.min
-        return total, magnitude * (len(f) + 2 * int(f.total_degree()) + 2) * sys.float_info.epsilon
+        absolute = [(monomial, abs(c)) for monomial, c in f.terms()]
+        lower, upper = self._sum(absolute, self.lower), self._sum(absolute, self.upper)
+        rounding = (len(f) + 2 * int(f.total_degree()) + 2) * (EPSILON * upper + sys.float_info.min)
+        return self._sum(f.terms(), self.values), upper - lower + rounding * bool(f)
 
-    def _power(self, v: int, exponent: int) -> np.ndarray:
-        """A power of generator v, or for ~v of the size that its rounding error is relative to."""
-        if (v, exponent) not in self._powers:
-            base = self.values[v] if v >= 0 else abs(self.values[~v])
-            if v < 0 and not self.function.generators[~v].is_Atom:
-                base = base + sum(map(abs, self.columns.values()), 1)  # sin(pi t) at t = 1 is not 0
-            self._powers[v, exponent] = base**exponent
-        return self._powers[v, exponent]
+    def _sum(self, terms: Iterable[tuple[Any, Any]], values: list[np.ndarray]) -> np.ndarray:
+        total, power = np.zeros(self.size), cache(lambda v, e: values[v] ** e)
+        for monomial, c in terms:
+            powers = (power(v, int(e)) for v, e in enumerate(monomial) if e)
+            total = total + math.prod(powers, start=_to_float(fmpq(c)))
+        return total
 
-    def _exact(self, expr: Expr, where: np.ndarray) -> np.ndarray:
+    def exact(self, expr: Expr, where: np.ndarray) -> np.ndarray:
+        """The values at some of these points, rounded from the exact ones."""
         function = self.function
         used = [symbol for symbol in function.args if expr.has(symbol)]
         points = list(zip(*(self.columns[s][where].tolist() for s in used))) or [()] * len(where)
@@ -238,8 +273,9 @@ class _Points:
             context = fmpq_mpoly_ctx.from_context(function.read.ring.context)
             top, bottom = (fmpq_mpoly(f, context) for f in function.read(expr))
             slots = [used.index(g) if g in used else None for g in function.read.ring.symbols]
+            decimal, zero = cache(_decimal), fmpq(0)
             for point in set(points):
-                at = [fmpq(0) if k is None else _decimal(point[k]) for k in slots]
+                at = [zero if k is None else decimal(point[k]) for k in slots]
                 found[point] = _to_float(top(*at) / bottom(*at))
         else:
             for point in set(points):

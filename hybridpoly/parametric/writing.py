@@ -8,7 +8,7 @@ from flint import fmpq
 from sympy import Add, Expr, ImmutableMatrix, Mul, Rational
 from sympy.logic.boolalg import Boolean
 
-from hybridpoly.core.scalars import to_sympy
+from hybridpoly.core.scalars import NOT_FINITE, to_sympy
 from hybridpoly.parametric.budget import checkpoint
 from hybridpoly.parametric.component import Component
 from hybridpoly.parametric.conditions import Conjunction
@@ -33,7 +33,7 @@ class Writer:
     """Writes the polynomials of one ring in the user's own symbols."""
 
     def __init__(self, ring: Ring) -> None:
-        self.ring = ring
+        self.ring, self.x = ring, ring.symbols[-1]
         self._monomials: dict[tuple[int, ...], Expr] = {}
         # With nothing but symbols, no terms or factors can combine.
         self._is_plain = all(symbol.is_Symbol for symbol in ring.symbols)
@@ -104,14 +104,13 @@ class Writer:
 
     def polynomial(self, coefficients: Sequence[Fraction]) -> Expr:
         """The polynomial in the ring's indeterminate with these coefficients."""
-        x = self.ring.symbols[-1]
         written = (
             self.poly(p, int(q.leading_coefficient()))
             if q.is_constant()
             else self.fraction(Fraction(p, q))
             for p, q in coefficients
         )
-        terms = [(c, x**k) for k, c in enumerate(written)]
+        terms = [(c, self.x**k) for k, c in enumerate(written)]
         return Add(*(_unchecked(Mul, [c, p]) if c.is_Add and p != 1 else c * p for c, p in terms))
 
     def columns(self, columns: Sequence[Sequence[Fraction]], height: int) -> ImmutableMatrix:
@@ -133,11 +132,15 @@ class Writer:
             _join(sympy.Or, [sympy.Ne(*self._sides(f), evaluate=False) for f in clause])
             for clause in conjunction.clauses
         ]
-        # t and sin(t) are separate generators, but a value of t settles sin(t) too.
-        values = {e.lhs: e.rhs for e in equations if e.lhs.is_Symbol and e.rhs.is_number}
         parts = [*equations, *clauses]
-        if values and not all(self.ring.symbols[v].is_Symbol for v in self.ring.parameters):
-            parts = [_settled(part, values) for part in parts]
+        # t and sin(t) are separate generators, but a value of t settles sin(t) too.
+        functions = [s for s in self.ring.symbols if s.args and not s.has(sympy.Derivative)]
+        for equation in equations if functions else ():
+            if equation.lhs.is_Symbol and not equation.rhs.has(equation.lhs):
+                value = {equation.lhs: equation.rhs}
+                if any(f.xreplace(value).has(*NOT_FINITE) for f in functions):
+                    return sympy.false
+                parts = [p if p is equation else _settled(p, value) for p in parts]
         return _join(sympy.And, parts)
 
     def _sides(self, f: Poly) -> tuple[Expr, Expr]:
@@ -150,6 +153,8 @@ class Writer:
                 ratio = simplify(Component.whole_space(self.ring), -rest, initial)
                 return self.ring.symbols[v], self.fraction(ratio)
         constant = f.subs(dict.fromkeys(parameters, 0))
+        if len(f - constant) > 2:
+            return self.poly(f), sympy.S.Zero
         return self.poly(f - constant), self.poly(-constant)
 
 
@@ -180,8 +185,7 @@ def _scaled(c: Rational, monomial: Expr) -> Expr:
 
 def _settled(condition: Boolean, values: dict[Expr, Expr]) -> Boolean:
     """True or false if the values decide the condition, and otherwise the condition."""
-    gives_value = isinstance(condition, sympy.Eq) and condition.lhs in values
-    if gives_value or condition.has(sympy.Derivative):
+    if condition.has(sympy.Derivative):
         return condition
     result = condition.xreplace(values)
     return result if result in (sympy.true, sympy.false) else condition

@@ -96,7 +96,7 @@ def test_the_preconditioner_is_as_simple_as_it_can_be():
     assert sympy.eye(2) == form([[x, 0], [0, x**2]], x)[0].R
     assert Matrix([[0, 1], [1, 0]]) == form([[x**2, 0], [0, x]], x)[0].R
     assert not form([[x, 0], [0, x - a]], x)[0].R.free_symbols
-    (dependent,) = form([[x, x + 1]], x)
+    (dependent,) = form([[x**2, x + 1]], x)
     assert Matrix([[1, 0]]) == dependent.H and dependent.R.det().is_nonzero
 
 

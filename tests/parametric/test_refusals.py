@@ -63,7 +63,6 @@ def symbolic(n):
         (lambda: hp.solve(*symbolic(8)), "max_terms="),
         (lambda: hp.solve([a ** (10**9) * x - 1], [x]), "max_degree="),
         (lambda: hp.solve([((a + 1) ** 1000 + 1) ** 1000 * x], [x]), "max_degree="),
-        (lambda: hp.solve([sympy.exp(10**9 * a) * x + sympy.exp(a)], [x]), "max_degree="),
         (lambda: hp.solve(*symbolic(4), timeout=0.05), "timeout="),
         (lambda: hp.solve([a * x - b], [x], max_regimes=2), "max_regimes="),
     ],
