@@ -1,44 +1,34 @@
-"""Read anything that stands for a rational matrix, and plan an operation on such operands.
+"""Read anything that stands for a rational matrix, and plan an operation on such operands."""
 
-An expression is evaluated node by node over exact polynomials, so a factored denominator keeps its
-exact roots. A float that is a short decimal is read as that decimal, and any other as its binary
-value; the two differ by less than its rounding error.
-"""
-
-import operator
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from fractions import Fraction
-from functools import reduce
 from typing import Any
 
 import flint
-import mpmath
 import numpy as np
 import sympy
 from sympy.polys.matrices import DomainMatrix
 
 from hybridpoly.api.control_systems import Coefficients, Factors, StateSpace, System, read_system
+from hybridpoly.api.rational_expressions import read_cells
 from hybridpoly.core.bases import Monomial
 from hybridpoly.core.convert import (
-    MAX_DEGREE,
     as_polymatrix,
     as_polynomial,
     infer_variable,
     is_matrix_input,
 )
 from hybridpoly.core.convert_flint import to_fmpq_rows
-from hybridpoly.core.decimals import MAX_DECIMAL_EXPONENT, TYPED_DIGITS, read_decimal
-from hybridpoly.core.errors import InputError, LimitError
+from hybridpoly.core.errors import InputError
 from hybridpoly.core.how import How, Kind
 from hybridpoly.core.polymatrix import PolyMatrix
-from hybridpoly.core.scalars import bits_to_digits, digits_to_bits, read_numbers, to_sympy
+from hybridpoly.core.scalars import digits_to_bits, read_numbers, to_sympy
 from hybridpoly.dispatch import Task, choose
 from hybridpoly.exact.fields import RATIONALS
-from hybridpoly.exact.fractions import Ratio, entries, total
+from hybridpoly.exact.fractions import Ratio, entries
 from hybridpoly.exact.rational_operations import TRANSFER, Operation
 from hybridpoly.hybrid.rational_balls import Accuracy
-from hybridpoly.hybrid.rational_data import METHODS, RationalData, apply, exact_polynomials
+from hybridpoly.hybrid.rational_data import METHODS, RationalData, apply
 
 SINGULAR_PENCIL = "det(sE - A) is zero for every s, so the system has no transfer matrix"
 
@@ -81,14 +71,9 @@ class Options:
         """The precision and the tolerance of the numeric path."""
         known = [operand.data.accuracy for operand in operands if operand.data.accuracy]
         asked = max(53, digits_to_bits(self.digits)) if self.digits else None
-        known = known or [_rounding(asked or 53)]
+        known = known or [Accuracy.of_rounding(asked or 53)]
         tol = max(a.tol for a in known) if self.tol is None else float(self.tol)
         return Accuracy(asked or max(a.bits for a in known), tol)
-
-
-def _rounding(bits: int) -> Accuracy:
-    """Data of this precision is trusted to about a thousand units of its last place."""
-    return Accuracy(max(bits, 53), max(2.0 ** (min(10, bits // 5) - bits), 1e-300))
 
 
 def shared_labels(operands: Sequence[Operand]) -> tuple[sympy.Symbol | None, float | None]:
@@ -118,100 +103,6 @@ def compute(
         within = f" (to a relative {accuracy.tol:.1e} in the data; see tol=)" if accuracy else ""
         raise InputError(singular + within) from None
     return Operand(data, *labels), error
-
-
-def _parts(expr: sympy.Expr) -> tuple[sympy.Expr, ...]:
-    if expr.is_Add or expr.is_Mul:
-        return tuple(expr.args)
-    is_power = expr.is_Pow or isinstance(expr, sympy.exp)
-    return (expr.base,) if is_power and expr.exp.is_Integer else ()
-
-
-def _leaves(expr: sympy.Expr) -> Iterator[sympy.Expr]:
-    if parts := _parts(expr):
-        for part in parts:
-            yield from _leaves(part)
-    else:
-        yield expr
-
-
-def _evaluate(expr: sympy.Expr, known: dict[sympy.Expr, Ratio], name: str) -> Ratio:
-    if expr in known:
-        return known[expr]
-    parts = [_evaluate(part, known, name) for part in _parts(expr)]
-    if expr.is_Add and all(part.denominator == parts[0].denominator for part in parts):
-        result = Ratio(reduce(operator.add, (top for top, _ in parts)), parts[0].denominator)
-    elif expr.is_Add:
-        result = total(parts)
-    elif expr.is_Mul:
-        result = parts[0]
-        for top, bottom in parts[1:]:
-            result = Ratio(result.numerator * top, result.denominator * bottom)
-    else:
-        (top, bottom), power = parts[0], int(expr.exp)
-        if abs(power) * max(parts[0].degree, 1) > MAX_DEGREE:
-            raise LimitError(f"{name} has a degree past the fixed limit of {MAX_DEGREE}")
-        if power < 0 and not top:
-            raise InputError(f"{name} divides by {expr.base}, which is zero")
-        result = (
-            Ratio(top**power, bottom**power) if power >= 0 else Ratio(bottom**-power, top**-power)
-        )
-    known[expr] = result
-    return result
-
-
-def _read_float(number: sympy.Float) -> tuple[sympy.Rational, bool]:
-    """The exact value to compute with, and whether it is a short decimal."""
-    _, _, exponent, length = number._mpf_
-    if abs(exponent + length) > 3.33 * MAX_DECIMAL_EXPONENT:
-        raise LimitError(f"{number} is past the fixed limit of 1e±{MAX_DECIMAL_EXPONENT}")
-    short = Fraction(mpmath.libmp.to_str(number._mpf_, TYPED_DIGITS))
-    if mpmath.libmp.from_rational(*short.as_integer_ratio(), number._prec, "n") == number._mpf_:
-        return sympy.Rational(short), True
-    return sympy.Rational(number), False
-
-
-def _read_cells(
-    cells: list[list[sympy.Expr]], s: sympy.Symbol, name: str, options: Options, bits: int = 0
-) -> RationalData:
-    """`bits` is the precision of the floats, if it is not the one that SymPy gives them."""
-    labels = [[f"{name}[{i}, {j}]" for j in range(len(row))] for i, row in enumerate(cells)]
-    where = {
-        leaf: label
-        for cell, label in zip(entries(cells), entries(labels))
-        for leaf in _leaves(cell)
-    }
-    where.pop(s, None)
-    for leaf, label in where.items():
-        if leaf.is_Rational or leaf.is_Float or leaf.is_Symbol:
-            continue
-        if leaf.has(s):
-            raise InputError(f"{label} is not a rational function of {s}: it has {leaf}")
-        if leaf.has(sympy.nan) or leaf.is_infinite:
-            raise InputError(f"{label} has {leaf}, which is not a finite number")
-
-    floats = {f for leaf in where for f in leaf.atoms(sympy.Float)}
-    exact = options.path == "exact" or any(leaf.free_symbols for leaf in where)
-    numeric = not exact and (floats or options.path == "numeric" or options.tol is not None)
-    accuracy, typed, values = None, True, {leaf: leaf for leaf in where}
-    if exact and floats:
-        decimals = {f: read_decimal(float(f) if f._prec == 53 else f) for f in floats}
-        values = {leaf: leaf.xreplace(decimals) for leaf in where}
-    elif numeric:
-        accuracy = _rounding(bits or min(f._prec for f in floats)) if floats else None
-        digits = 2 * max(options.digits or 0, bits_to_digits(accuracy.bits if accuracy else 53))
-        for leaf in where:
-            if leaf.is_Float:
-                values[leaf], short = _read_float(leaf)
-                typed &= short
-            elif not leaf.is_Rational and leaf is not sympy.I:
-                real, imag = leaf.evalf(digits).as_real_imag()
-                values[leaf], typed = sympy.Rational(real) + sympy.I * sympy.Rational(imag), False
-
-    field, (one, x, *constants) = exact_polynomials([[1], [0, 1], *([v] for v in values.values())])
-    known = {leaf: Ratio(f, one) for leaf, f in zip([s, *values], [x, *constants])}
-    rows = [[_evaluate(c, known, label) for c, label in zip(*pair)] for pair in zip(cells, labels)]
-    return RationalData(field, rows, accuracy, typed)
 
 
 def _expression(coeffs: Any, s: sympy.Symbol) -> sympy.Expr:
@@ -298,7 +189,7 @@ def _read_matrix(M: Any, s: sympy.Symbol, name: str, options: Options) -> Operan
     pairs = [[_cell(e, s, f"{name}[{i}, {j}]") for j, e in enumerate(row)] for i, row in rows]
     bits = min((bits for _, bits in entries(pairs) if bits), default=0)
     cells = [[cell for cell, _ in row] for row in pairs]
-    return Operand(_read_cells(cells, s, name, options, bits))
+    return Operand(read_cells(cells, s, name, options.path, options.tol, options.digits, bits))
 
 
 def _symbols(M: Any, name: str) -> Iterator[Any]:

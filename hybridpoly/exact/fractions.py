@@ -41,7 +41,8 @@ def entries(G: Iterable[Iterable[Any]]) -> Iterator[Any]:
 def lowest_terms(numerator: Any, denominator: Any) -> Ratio:
     """Cancel the common factor and make the denominator monic."""
     common = numerator.gcd(denominator)
-    numerator, denominator = numerator // common, denominator // common
+    if common != 1:
+        numerator, denominator = numerator // common, denominator // common
     leading = denominator.leading_coefficient()
     return Ratio(numerator / leading, denominator / leading)
 

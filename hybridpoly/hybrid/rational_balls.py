@@ -37,6 +37,11 @@ class Accuracy:
     bits: int
     tol: float
 
+    @classmethod
+    def of_rounding(cls, bits: int) -> "Accuracy":
+        """Data of this precision is trusted to about a thousand units of its last place."""
+        return cls(max(bits, 53), max(2.0 ** (min(10, bits // 5) - bits), 1e-300))
+
     @property
     def noise(self) -> arb:
         """The uncertainty, kept above the errors of the working precision."""
