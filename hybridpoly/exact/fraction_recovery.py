@@ -12,7 +12,6 @@ is recovered as W^-1 V from the conditions V(s_j) = W(s_j) F(s_j): for the whole
 """
 
 import itertools
-import math
 import operator
 import random
 from collections.abc import Iterator
@@ -24,8 +23,9 @@ import flint
 import numpy as np
 
 from hybridpoly.exact.algebraic import NumberPoly
-from hybridpoly.exact.fields import RATIONALS, PrimeField, word_primes
+from hybridpoly.exact.fields import RATIONALS, PrimeField, modulo, word_primes
 from hybridpoly.exact.fractions import Ratio, Ratios, divide, entries, reduced
+from hybridpoly.exact.lifting import combine, rational_polynomial
 from hybridpoly.exact.linear_algebra import solve
 from hybridpoly.exact.rational_operations import Operation
 from hybridpoly.exact.row_module import unpack
@@ -134,15 +134,12 @@ def _split_primes(field: Any) -> Iterator[tuple[int, list[Any]]]:
 
 def _image(f: Any, prime: int, root: Any) -> Any:
     parts = f.parts if isinstance(f, NumberPoly) else [f]
-    return sum(
-        flint.nmod_poly(part.numer(), prime) * (root**j / flint.nmod(part.denom(), prime))
-        for j, part in enumerate(parts)
-    )
+    return sum(modulo(part, prime) * root**j for j, part in enumerate(parts))
 
 
 def _modular_results(
     field: Any, operation: Operation, operands: list[Ratios], whole: bool
-) -> Iterator[tuple[int, list[int], list[int]]]:
+) -> Iterator[tuple[int, tuple[int, ...], list[flint.nmod_poly]]]:
     """For each usable prime: the lengths of the result's polynomials, and their coordinates."""
     generator = random.Random(0)
     for prime, roots in _split_primes(field):
@@ -159,43 +156,29 @@ def _modular_results(
                 images.append([f.coeffs() for entry in entries(found) for f in entry])
         except ZeroDivisionError:
             continue
-        lengths = [list(map(len, image)) for image in images]
+        lengths = [tuple(map(len, image)) for image in images]
         if all(other == lengths[0] for other in lengths):
             vandermonde = flint.nmod_mat([[r**j for j in range(len(roots))] for r in roots], prime)
             stacked = flint.nmod_mat([list(entries(image)) for image in images], prime)
-            yield prime, lengths[0], list(map(int, vandermonde.solve(stacked).entries()))
-
-
-def _rational(residue: int, modulus: int) -> Any:
-    """The fraction with this residue whose terms are well below the square root of the modulus."""
-    bound = math.isqrt(modulus) >> 8
-    above, top, before, bottom = modulus, residue, 0, 1
-    while top > bound:
-        quotient, remainder = divmod(above, top)
-        above, top, before, bottom = top, remainder, bottom, before - quotient * bottom
-    if abs(bottom) > bound:
-        raise OverflowError
-    return flint.fmpq(top, bottom)
+            stream = iter(vandermonde.solve(stacked).entries())
+            coordinates = (list(itertools.islice(stream, n)) for n in lengths[0] * len(roots))
+            yield prime, lengths[0], [flint.nmod_poly(coeffs, prime) for coeffs in coordinates]
 
 
 def _lifted_results(
     field: Any, operation: Operation, operands: list[Ratios], whole: bool
 ) -> Iterator[list[Ratio]]:
     """Candidates for the entries of the result. An unlucky prime shows in their degrees."""
-    lifts: dict[tuple[int, ...], tuple[int, list[int]]] = {}
+    lifts: dict[tuple[int, ...], tuple[int, list[flint.fmpz_poly]]] = {}
     for prime, lengths, residues in _modular_results(field, operation, operands, whole):
-        modulus, known = lifts.get(tuple(lengths), (1, [0] * len(residues)))
-        step = pow(modulus, -1, prime)
-        known = [a + modulus * ((b - a) * step % prime) for a, b in zip(known, residues)]
-        lifts[tuple(lengths)] = modulus * prime, known
-        try:
-            numbers = iter([_rational(residue, modulus * prime) for residue in known])
-        except OverflowError:
+        modulus, known = lifts.get(lengths, (1, [flint.fmpz_poly()] * len(residues)))
+        known = [combine(f, modulus, g, prime) for f, g in zip(known, residues)]
+        lifts[lengths] = modulus * prime, known
+        guesses = (rational_polynomial(f, modulus * prime) for f in known)
+        lifted: list[Any] = list(itertools.takewhile(lambda f: f is not None, guesses))
+        if len(lifted) < len(known):
             continue
-        parts = [
-            [flint.fmpq_poly(list(itertools.islice(numbers, length))) for length in lengths]
-            for _ in range(field.degree)
-        ]
+        parts = [lifted[k : k + len(lengths)] for k in range(0, len(lifted), len(lengths))]
         found = parts[0] if field is RATIONALS else [NumberPoly(field, [*f]) for f in zip(*parts)]
         yield list(map(Ratio, found[::2], found[1::2]))
 
