@@ -3,6 +3,7 @@
 A system is recognized by the modules that are loaded already, so reading imports none of them.
 """
 
+import math
 import sys
 from dataclasses import dataclass
 from typing import Any
@@ -13,6 +14,8 @@ import sympy
 from hybridpoly.core.errors import HybridPolyError, InputError
 from hybridpoly.core.realization import Realization
 from hybridpoly.core.scalars import read_numbers, to_sympy
+
+LEFTOVER_BITS = 14
 
 
 @dataclass(frozen=True)
@@ -63,8 +66,8 @@ def _from_scipy(system: Any) -> System:
     if _is(system, "scipy.signal", "StateSpace"):
         return System(StateSpace(system.A, system.B, system.C, system.D), dt=dt)
     if _is(system, "scipy.signal", "TransferFunction"):
-        rows = [[Coefficients(top[::-1], system.den[::-1])] for top in np.atleast_2d(system.num)]
-        return System(rows, dt=dt)
+        rows = [[(top, system.den)] for top in np.atleast_2d(system.num)]
+        return System(_transfer_functions(rows), dt=dt)
     zeros = np.atleast_2d(system.zeros)
     gains = np.broadcast_to(system.gain, len(zeros))
     return System([[Factors(*pair, system.poles)] for pair in zip(gains, zeros)], dt=dt)
@@ -96,17 +99,52 @@ def _from_control(system: Any) -> System:
             f"a {type(system).__name__} is not a rational matrix; fit a frequency response "
             "with hp.rational_interpolate"
         )
-    rows = [
-        [Coefficients(top[::-1], bottom[::-1]) for top, bottom in zip(*pair)]
-        for pair in zip(system.num, system.den)
-    ]
-    return System(rows, dt=system.dt)
+    rows = [list(zip(*pair)) for pair in zip(system.num, system.den)]
+    return System(_transfer_functions(rows), dt=system.dt)
+
+
+def _transfer_functions(rows: list[list[tuple[Any, Any]]]) -> list[list[Coefficients]]:
+    """Entries from descending coefficients, less those that are only left over from rounding.
+
+    Both packages get a numerator from a state space as the difference of two polynomials like the
+    denominator. In place of a zero this leaves a few units in their last place: a tiny number with
+    hardly any significant bits, which would be a zero near infinity or near the origin.
+    """
+    ratios = [[_relative_sizes(*entry) for entry in row] for row in rows]
+    gain = max(sizes.max(initial=0, where=np.isfinite(sizes)) for row in ratios for sizes in row)
+    bound = min(1e-12 * max(gain, 1), 1e-9 * gain)
+
+    def cleaned(top: Any, bottom: Any, sizes: np.ndarray) -> Coefficients:
+        top = np.array(top)
+        for k in np.flatnonzero(sizes < bound):
+            c = float(top[k])
+            if (math.frexp(c)[0] * 2**LEFTOVER_BITS).is_integer() and float(f"{c:.12g}") != c:
+                top[k] = 0
+        return Coefficients(top[::-1], bottom[::-1])
+
+    return [[cleaned(*entry, sizes) for entry, sizes in zip(*pair)] for pair in zip(rows, ratios)]
+
+
+def _relative_sizes(top: np.ndarray, bottom: np.ndarray) -> np.ndarray:
+    """Each coefficient of `top` over the size that the one of `bottom` has if nothing cancels."""
+    with np.errstate(all="ignore"):
+        usable = top.dtype == bottom.dtype == float and np.isfinite(bottom / bottom[0]).all()
+        if not usable or len(top) > len(bottom):
+            return np.full(len(top), np.inf)
+        moduli = abs(np.roots(bottom))
+        moduli = np.maximum(moduli, 1e-3 * moduli.max(initial=0))
+        return abs(top / bottom[0]) / np.atleast_1d(np.poly(-moduli))[-len(top) :]
 
 
 def read_system(system: Any) -> System:
     """Take a system apart. Anything else is returned as the content."""
     if isinstance(system, Realization):
         return System(StateSpace(*system))
+    if _is(system, "hybridpoly.api.interpolants", "RationalInterpolant"):
+        exact = system.how.path == "exact"
+        return System(
+            system.as_expr() if exact else StateSpace(*system.realization()), system.variable
+        )
     if _is(system, "sympy.physics.control.lti", "LinearTimeInvariant"):
         return _from_sympy(system)
     if _is(system, "scipy.signal", "lti", "dlti"):

@@ -22,6 +22,7 @@ from hybridpoly.core.scalars import (
     to_mpmath,
 )
 from hybridpoly.numeric.rational_fit.arrays import is_real, like, real_part
+from hybridpoly.numeric.rational_fit.root_errors import root_errors
 from hybridpoly.numeric.rational_fit.scalar import ScalarFit
 from hybridpoly.numeric.rational_fit.structure import Structure
 
@@ -44,8 +45,19 @@ class Form(ABC):
         """The finite poles, or else the zeros."""
 
     @abstractmethod
+    def root_errors(self, poles: bool) -> np.ndarray:
+        """The absolute error of each of `roots`."""
+
+    @abstractmethod
     def realization(self) -> Realization:
         """A minimal realization."""
+
+    def limit(self, infinity: Any) -> Any:
+        """The value at infinity."""
+        system = self.realization()
+        if system.E is not None:
+            raise InputError("the function is improper, so it has no value at infinity")
+        return system.D
 
     def family(self, degree: int) -> list[Linear]:
         """An interpolant of this degree, and the directions in which it can be varied."""
@@ -67,6 +79,12 @@ class FractionForm(Form):
 
     def roots(self, poles: bool, digits: int | None) -> Roots:
         return (self.matrix.poles if poles else self.matrix.zeros)(digits=digits)
+
+    def root_errors(self, poles: bool) -> np.ndarray:
+        return self.matrix.pole_errors() if poles else self.matrix.zero_errors()
+
+    def limit(self, infinity: Any) -> Any:
+        return self.matrix(infinity)
 
     def realization(self) -> Realization:
         return self.matrix.realization()
@@ -131,6 +149,10 @@ class BarycentricForm(FloatForm):
         found = factors.poles if poles else factors.zeros
         return found.astype(complex) if self.bits == DOUBLE_BITS else found.copy()
 
+    def root_errors(self, poles: bool) -> np.ndarray:
+        with mpmath.workprec(self.fit.function.bits):
+            return root_errors(self.fit.function)[not poles]
+
     def realization(self) -> Realization:
         with mpmath.workprec(self.fit.function.bits):
             system = self.fit.function.realization()
@@ -158,6 +180,10 @@ class StateSpaceForm(FloatForm):
         self._check_digits(digits)
         with mpmath.workprec(self.bits):
             return self.structure.poles() if poles else self.structure.zeros()
+
+    def root_errors(self, poles: bool) -> np.ndarray:
+        with mpmath.workprec(self.bits):
+            return self.structure.root_errors(poles)
 
     def realization(self) -> Realization:
         return self.structure.system

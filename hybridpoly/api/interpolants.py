@@ -16,6 +16,7 @@ from hybridpoly.core.how import How
 from hybridpoly.core.realization import Realization
 from hybridpoly.core.samples import Degrees, Linear
 from hybridpoly.core.scalars import is_zero, read_integer, read_number, to_sympy
+from hybridpoly.hybrid.rational_values import is_infinity
 
 __all__ = ["InterpolantFamily", "RationalInterpolant", "Realization"]
 
@@ -156,16 +157,10 @@ class RationalInterpolant(Record):
 
         It is exact if the interpolant and `x` are. An array gives shape ``x.shape + self.shape``.
         """
-        values = self._limit() if x is sympy.oo else self._form.at(x)
+        values = self._form.limit(x) if is_infinity(x) else self._form.at(x)
         if self.shape:
             return values
         return values[0, 0] if isinstance(values, sympy.MatrixBase) else values[..., 0, 0][()]
-
-    def _limit(self) -> Any:
-        system = self._form.realization()
-        if system.E is not None:
-            raise InputError("the function is improper, so it has no value at infinity")
-        return system.D
 
     def admissible(self, degree: int) -> bool:
         """Whether some interpolant of the data has exactly this degree."""
@@ -193,9 +188,27 @@ class RationalInterpolant(Record):
             False, digits if digits is None else read_integer(digits, "digits", 1)
         )
 
+    def pole_errors(self) -> np.ndarray:
+        """For each of `poles`, an estimate of how far errors in the data like `misfit` can move it.
+
+        They are zero for exact poles. For floats they are infinite unless `unique` is true.
+        """
+        return self._errors(poles=True)
+
+    def zero_errors(self) -> np.ndarray:
+        """The same as `pole_errors`, for each of `zeros`."""
+        return self._errors(poles=False)
+
+    def _errors(self, poles: bool) -> np.ndarray:
+        if self.unique or self.how.path == "exact":
+            return self._form.root_errors(poles)
+        return np.full(len(self._form.roots(poles, None)), np.inf)
+
     def realization(self) -> Realization:
         """A minimal state-space realization; in descriptor form if the function is improper."""
-        return replace(self._form.realization(), how=self.how)
+        system = self._form.realization()
+        rounded = system.how is not None and system.how.path != self.how.path
+        return system if rounded else replace(system, how=self.how)
 
     def family(self, degree: int | None = None) -> InterpolantFamily:
         """All interpolants of scalar data for an admissible degree, by default this one's."""

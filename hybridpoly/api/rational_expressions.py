@@ -85,9 +85,8 @@ def _plain_quotients(cells: list[list[sympy.Expr]], s: sympy.Symbol) -> Ratios |
             parts = [one, one]
             for factor in sympy.Mul.make_args(cell):
                 below = factor.is_Pow and factor.exp is sympy.S.NegativeOne
-                if not (f := _expanded(factor.base if below else factor, s)) and (
-                    below or f is None
-                ):
+                f = _expanded(factor.base if below else factor, s)
+                if f is None or (below and not f):
                     return None
                 parts[below] = parts[below] * f
             found.append(Ratio(*parts))

@@ -228,6 +228,8 @@ def read_operands(
     for name, system in systems.items():
         own = getattr(system.content, "variable", None) or system.variable or variable
         data = _read_matrix(system.content, own or sympy.Dummy("s"), name, options).data
+        if options.tol is None and not isinstance(system.content, StateSpace):
+            data = data.with_measured_noise()
         ready[name] = Operand(data, own, system.dt)
         if (label := default_variable(ready[name]).name) in map(str, data.parameters):
             raise InputError(

@@ -30,13 +30,15 @@ class RationalMatrix(RationalViews):
     ----------
     M : matrix, expression or system
         A SymPy matrix or nested list of rational functions, one such function, a `PolyMatrix`, a
-        `Realization`, or a system of `sympy.physics.control`, `scipy.signal` or python-control.
+        `Realization`, a `RationalInterpolant`, or a system of `sympy.physics.control`,
+        `scipy.signal` or python-control.
     s : Symbol, optional
         The variable. It is inferred if there is one symbol; any others are parameters.
     path : {"auto", "exact", "numeric"}
     tol : float, optional
         The relative uncertainty of the coefficients, within which common factors cancel and poles
-        coincide. The default for float64 is 1e-13. Results inherit it.
+        coincide. The default for float64 is 1e-13, or up to 1e-10 for computed coefficients that
+        show more noise. Results inherit it.
     digits : int, optional
         The decimal precision of numeric results.
 
@@ -97,6 +99,11 @@ class RationalMatrix(RationalViews):
         if bottom.data.shape not in (top.data.shape, (1, 1)):
             raise _mismatch("divide entry by entry", top, bottom)
         message = "a denominator in D is zero"
+        G = plan("from_entries", operations.ENTRY_RATIOS, operands, options, message).run()
+        data = G._operand.data.with_measured_noise() if tol is None else G._operand.data
+        if data.accuracy == G._operand.data.accuracy:
+            return G
+        operands = [replace(M, data=replace(M.data, accuracy=data.accuracy)) for M in operands]
         return plan("from_entries", operations.ENTRY_RATIOS, operands, options, message).run()
 
     @classmethod
@@ -242,6 +249,9 @@ class RationalMatrix(RationalViews):
     def _read(self, other: Any) -> "RationalMatrix":
         """Another operand, in this matrix's variable. The operation will reduce it."""
         return _wrap(read_operands({"G": self, "H": other}, None, Options())[1], self.how, 0.0)
+
+    def __pos__(self) -> "RationalMatrix":
+        return self
 
     def __neg__(self) -> "RationalMatrix":
         return self._with_rows(negated(self._operand.data.rows))

@@ -25,7 +25,7 @@ from hybridpoly.hybrid.float_structure import FloatStructure, entry_bits
 from hybridpoly.hybrid.modal_form import cleaned
 from hybridpoly.hybrid.rational_balls import Accuracy, to_balls, to_numbers
 from hybridpoly.hybrid.rational_data import RationalData, to_exact, to_numeric
-from hybridpoly.hybrid.rational_values import exact_value, float_values
+from hybridpoly.hybrid.rational_values import at_infinity, exact_value, float_values, is_infinity
 from hybridpoly.hybrid.roots import certified_roots
 
 __all__ = ["SmithMcMillanForm"]
@@ -179,6 +179,8 @@ def float_array(numbers: Any) -> np.ndarray:
 
 def evaluate(data: RationalData, z: Any) -> Any:
     """See `RationalMatrix.__call__`."""
+    if is_infinity(z):
+        data, z = at_infinity(data), 0 if z is sympy.oo else 0.0
     points = read_numbers(z, "s")
     if data.kind is Kind.SYMBOLIC or (not data.accuracy and points.kind is not Kind.FLOAT):
         if not points.array.ndim:
@@ -251,12 +253,29 @@ class Structure:
                 else exact.zero_polynomial(self.field, V)
             )
             return _exact_roots(self.field, f, self.s, digits)
-        structure = self._floats(self.accuracy)
+        return self._float_roots(self.accuracy, poles, with_errors=False)[0]
+
+    def root_errors(self, poles: bool, digits: int | None) -> np.ndarray:
+        """The absolute error of each of `roots`."""
+        if self.accuracy:
+            return self._float_roots(self.accuracy, poles, with_errors=True)[1]
+        moduli = [float(abs(z)) for z in self.roots(poles, digits or 15)]
+        return np.array(moduli) * (max(10.0**-digits, 1e-300) if digits else 0)
+
+    def _float_roots(
+        self, accuracy: Accuracy, poles: bool, with_errors: bool
+    ) -> tuple[np.ndarray, np.ndarray]:
+        structure = self._floats(accuracy)
         with structure.working():
-            found = structure.poles() if poles else structure.zeros()
+            if poles:
+                found, errors = structure.poles(), structure.pole_errors() if with_errors else []
+            else:
+                found, errors = structure.zeros(with_errors)
             column = cleaned(np.array(found, dtype=object).reshape(-1, 1), 1)
-            numbers = to_numbers(column.ravel(), self.accuracy.bits, real=False)
-        return np.array(sorted(numbers, key=lambda z: (z.real, z.imag)), dtype=numbers.dtype)
+            numbers = to_numbers(column.ravel(), accuracy.bits, real=False)
+            totals = [float(e + abs(z) / 2**accuracy.bits) for z, e in zip(found, errors)]
+        order = sorted(range(len(found)), key=lambda k: (numbers[k].real, numbers[k].imag))
+        return numbers[order], np.array(totals)[order if with_errors else []]
 
     def realization(self) -> Realization:
         """A minimal realization."""

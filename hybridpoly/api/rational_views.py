@@ -1,6 +1,7 @@
 """The methods of `RationalMatrix` that read it: values, structure and conversions."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cached_property
 from typing import Any, TypeVar
 
@@ -70,6 +71,7 @@ class RationalViews:
 
         It is a SymPy matrix if the matrix and the point are exact. Otherwise it is an array of
         shape ``s.shape + (rows, columns)``, with each entry right to about 13 digits or better.
+        A proper matrix has a value at ``sympy.oo`` too.
         """
         return output.evaluate(self._operand.data, s)
 
@@ -96,10 +98,15 @@ class RationalViews:
         self, name: str, options: Options, read: Callable[[output.Structure], Result]
     ) -> Plan[Result]:
         numeric = () if name == "smith_mcmillan_form" else ("modal",)
-        how = options.choose(Task(name, ("minimal basis",), numeric), [self._operand])
         data, accuracy = self._operand.data, options.accuracy([self._operand])
+        constants = data.parameters if data.kind is Kind.EXACT else ()
+        rounds = bool(constants and numeric and options.path == "auto")
+        options = replace(options, path="numeric") if rounds else options
+        how = options.choose(Task(name, ("minimal basis",), numeric), [self._operand])
+        if rounds:
+            how = replace(how, reason=f"{constants[-1]} is not algebraic, so it is rounded")
         if data.parameters and how.path == "exact":
-            fix = "give it a value first" if data.kind is Kind.SYMBOLIC else "use the numeric path"
+            fix = "the exact path needs algebraic numbers" if constants else "give it a value first"
             raise InputError(f"{name} depends on the value of {data.parameters[-1]}; {fix}")
         return Plan(how, lambda: read(output.Structure(data, self.variable, how, accuracy)))
 
@@ -158,6 +165,25 @@ class RationalViews:
         """The finite transmission zeros, in the same form as `poles`."""
         options = Options(path, None, tol, digits)
         return self._structure("zeros", options, lambda G: G.roots(poles=False, digits=digits))
+
+    @dispatched
+    def pole_errors(
+        self, *, path: str = "auto", tol: float | None = None, digits: int | None = None
+    ) -> Plan[np.ndarray]:
+        """For each of `poles`, an estimate of how far the uncertainty `tol` can move it.
+
+        They are zero for exact poles.
+        """
+        options = Options(path, None, tol, digits)
+        return self._structure("pole_errors", options, lambda G: G.root_errors(True, digits))
+
+    @dispatched
+    def zero_errors(
+        self, *, path: str = "auto", tol: float | None = None, digits: int | None = None
+    ) -> Plan[np.ndarray]:
+        """The same as `pole_errors`, for each of `zeros`."""
+        options = Options(path, None, tol, digits)
+        return self._structure("zero_errors", options, lambda G: G.root_errors(False, digits))
 
     @dispatched
     def realization(

@@ -38,14 +38,18 @@ from hybridpoly.hybrid.modal_form import (
     infinite_part,
     sizes,
 )
+from hybridpoly.hybrid.modal_refinement import refined
 from hybridpoly.hybrid.near_division import near_quotient
 from hybridpoly.hybrid.rational_balls import (
     Accuracy,
     ball_matrix,
+    clusters,
+    find_roots,
     from_balls,
     polynomials_of,
     ray_points,
     root_range,
+    root_reach,
     rounded,
     size,
     solve,
@@ -161,13 +165,25 @@ class FloatStructure:
         """The number of poles, those at infinity included."""
         return len(self.poles()) + infinite_part(self.field, self.G, self.accuracy)[0]
 
-    def zeros(self) -> list[acb]:
-        """The finite transmission zeros, repeated by multiplicity."""
+    def pole_errors(self) -> list[arb]:
+        """How far the uncertainty of the denominators can move each of `poles`."""
+        own = (find_roots(self.field, f, self.accuracy) for _, f in entries(self.G))
+        groups = clusters(list(dict.fromkeys(entries(own))))
+
+        def error(pole: acb) -> arb:
+            nearest = min(groups, key=lambda group: size(group.center - pole))
+            return max(root_reach(root.factor, pole, self.accuracy) for root in nearest.roots)
+
+        return list(map(error, self.poles()))
+
+    def zeros(self, with_errors: bool) -> tuple[list[acb], list[arb]]:
+        """The finite transmission zeros, repeated by multiplicity, and their errors if wanted."""
         # A determinant has the degree of all the poles together, and needs them more precisely.
         degree = max(len(self.poles()), *(f.degree() for f in polynomials_of(self.G)))
         with self.accuracy.working(degree):
             poles = FloatStructure(self.field, self.G, self.accuracy).poles()
-            return transmission_zeros(self.field, self.G, poles, self.accuracy)
+            zeros, error = transmission_zeros(self.field, self.G, poles, self.accuracy)
+            return zeros, list(map(error, zeros)) if with_errors else []
 
     def _chopped(self, column: list[acb_poly]) -> list[Any]:
         """Exact polynomials, less the terms that are only errors of the working precision."""
@@ -283,9 +299,13 @@ class FloatStructure:
         if len(G) * len(G[0]) == 1 or not self.blocks:
             return G
         infinite, bits = infinite_part(field, G, self.accuracy)[1], 3 * self.accuracy.bits
-        error = self._realization_error(self.blocks, infinite, flint.ctx.prec)
-        if not 0.5**bits < error <= 10 * self._allowed():
+        blocks = self.blocks
+        error = self._realization_error(blocks, infinite, flint.ctx.prec)
+        if not 0.5**bits < error <= 1000 * self._allowed():
             return G
+        other = refined(field, G, blocks)
+        if self._realization_error(other, infinite, flint.ctx.prec) < max(error, self.accuracy.tol):
+            blocks = other
         one = field.polynomial([1])
 
         def constant(M: np.ndarray) -> Ratios:
@@ -293,7 +313,7 @@ class FloatStructure:
 
         s = [[Ratio(one.left_shift(1), one)]]
         result = [[Ratio(top // bottom, one) for top, bottom in row] for row in G]
-        for block in self.blocks:
+        for block in blocks:
             matrices = map(constant, (np.eye(len(block.A)), block.A, block.B, block.C))
             result = TRANSFER.define(field, s, *matrices, result)
         return reduced(result)

@@ -6,19 +6,25 @@ L and R, so it is done twice, and the zeros are those that both share.
 """
 
 import math
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+from itertools import accumulate
 from typing import Any
 
 import flint
 import numpy as np
-from flint import acb, acb_mat, acb_poly
+from flint import acb, acb_mat, acb_poly, arb
 
 from hybridpoly.exact.elimination import determinant
-from hybridpoly.exact.fractions import Ratio, Ratios, clear_rows, lowest_terms, reduced
+from hybridpoly.exact.fractions import Ratio, Ratios, clear_rows, entries, lowest_terms, reduced
 from hybridpoly.exact.rational_operations import PRODUCT, Operation
-from hybridpoly.hybrid.lowest_terms import Entry, Noise, drop_noise_terms, shared_roots
+from hybridpoly.hybrid.lowest_terms import Entry, Noise, drop_noise_terms, shared_roots, zeros_near
 from hybridpoly.hybrid.modal_form import merged, pivots, sizes
 from hybridpoly.hybrid.near_division import near_quotient
 from hybridpoly.hybrid.rational_balls import (
+    RAY,
     Accuracy,
     Cluster,
     Root,
@@ -29,6 +35,7 @@ from hybridpoly.hybrid.rational_balls import (
     polynomials_of,
     ray_points,
     root_range,
+    size,
     term_sizes,
     to_balls,
     values,
@@ -78,13 +85,28 @@ def _members(cluster: Cluster, roots: dict[Root, int], accuracy: Accuracy) -> li
     return [(cluster.center + cluster.reach * z).mid() for z in merged(offsets, accuracy)]
 
 
-def transmission_zeros(field: Any, G: Ratios, poles: list[acb], accuracy: Accuracy) -> list[acb]:
-    """The finite zeros, repeated by multiplicity, given the finite poles."""
+def _error(entry: Entry, zero: acb) -> arb:
+    """The radius at which the determinant outweighs its noise, as in Rouché's theorem."""
+    scale = size(zero) if size(zero) > 0 else min(map(size, entry.noise.points))
+    radius = size(entry.noise.tol * scale / 16)
+    while radius < 16 * scale:
+        ring = [(zero + radius * acb(RAY) * turn).mid() for turn in (1, acb(0, 1), -1)]
+        with suppress(ZeroDivisionError):
+            if all(entry.relative_noise(z) < 0.25 for z in ring):
+                return radius
+        radius *= 2
+    return arb("inf")
+
+
+def transmission_zeros(
+    field: Any, G: Ratios, poles: list[acb], accuracy: Accuracy
+) -> tuple[list[acb], Callable[[acb], arb]]:
+    """The finite zeros by multiplicity, given the poles; and the means to estimate their errors."""
     balls = ball_matrix(field, G)
     samples = [values(balls, z) for z in ray_points(*root_range(polynomials_of(balls)))]
     rank = max(len(pivots(M, sizes(M * 16 * accuracy.noise), 0)[0]) for M in samples[::3])
     if not rank:
-        return []
+        return [], size
     random, sample = np.random.default_rng(0), samples[len(samples) // 2]
 
     def square_down() -> tuple[Any, Entry]:
@@ -96,14 +118,31 @@ def transmission_zeros(field: Any, G: Ratios, poles: list[acb], accuracy: Accura
     first, entry = square_down()
     roots = find_roots(field, first, accuracy)
     if rank == len(G) == len(G[0]):
-        return [z for cluster in clusters(list(roots)) for z in _members(cluster, roots, accuracy)]
+        groups = [_members(cluster, roots, accuracy) for cluster in clusters(list(roots))]
+        return list(entries(groups)), partial(_error, entry)
     second, other = square_down()
 
-    def threshold(z: acb) -> flint.arb:
+    def threshold(z: acb) -> arb:
         return min(accuracy.suspicion, (entry.relative_noise(z) + other.relative_noise(z)).mid())
 
+    pair = [to_balls(field, f) for f in (first, second)]
+    shared = shared_roots(pair[1], roots, accuracy, threshold)
+
+    def multiple_zero(cluster: Cluster, known: int) -> list[acb]:
+        """An added zero in the cluster hides the centre, which is a root of a derivative."""
+        most = sum(roots[root] for root in cluster.roots)
+        derivatives = list(accumulate(range(most), lambda f, _: f.derivative(), initial=second))
+        for count in range(most, known, -1):
+            for root in find_roots(field, derivatives[count - 1], accuracy):
+                moved = replace(cluster, center=root.point)
+                if size(root.point - cluster.center) < size(cluster.reach / 2) and all(
+                    zeros_near(f, moved, count, accuracy, threshold) == count for f in pair
+                ):
+                    return [root.point] * count
+        return []
+
     zeros = []
-    for cluster, count in shared_roots(to_balls(field, second), roots, accuracy, threshold):
-        members = _members(cluster, roots, accuracy)
-        zeros += members if len(members) == count else [cluster.center] * count
-    return zeros
+    for cluster in clusters(list(roots)):
+        found = [c.center for c, n in shared if c.roots[0] in cluster.roots for _ in range(n)]
+        zeros += (multiple_zero(cluster, len(found)) if len(cluster.roots) > 1 else []) or found
+    return zeros, lambda z: min(_error(entry, z), _error(other, z))

@@ -177,7 +177,7 @@ def drop_noise_terms(entry: Entry) -> None:
                     break
 
 
-def _zeros_near(
+def zeros_near(
     f: acb_poly, cluster: Cluster, most: int, accuracy: Accuracy, threshold: Threshold
 ) -> int:
     """How many roots of f, up to `most`, lie on the cluster: so many Taylor terms are small."""
@@ -206,7 +206,7 @@ def shared_roots(
     for cluster in groups + alone:
         if not any(cluster.roots[0] in other.roots for other, _ in found):
             most = sum(roots[root] for root in cluster.roots)
-            if count := _zeros_near(f, cluster, most, accuracy, threshold):
+            if count := zeros_near(f, cluster, most, accuracy, threshold):
                 found.append((cluster, count))
     return found
 

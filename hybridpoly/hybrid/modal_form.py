@@ -26,6 +26,7 @@ from hybridpoly.hybrid.rational_balls import (
     gaussian_field,
     size,
     solve,
+    taylor,
     term_sizes,
     to_balls,
     value,
@@ -106,21 +107,13 @@ def _realize(moments: np.ndarray, noise: np.ndarray, least: int) -> list[np.ndar
     return [solve(H[core], _hankel(moments, 1)[core]), solve(H[core], H[rows, :m]), H[:p, columns]]
 
 
-def _taylor(f: acb_poly, point: acb, count: int) -> list[acb]:
-    coeffs = [f(point).mid()]
-    for k in range(1, count):
-        f = f.derivative() * (acb(1) / k)
-        coeffs.append(f(point).mid())
-    return coeffs
-
-
 def _moments(entry: Ratio, poles: dict[Root, int], cluster: Cluster, count: int) -> np.ndarray:
     """The sums over the cluster of the residues of entry(s) ((s - center) / reach)^k."""
     moments = zeros(count)
     for root in filter(poles.__contains__, cluster.roots):
         order = poles[root]
-        top = _taylor(entry.numerator, root.point, order)
-        bottom = _taylor(entry.denominator, root.point, 2 * order)[order:]
+        top = taylor(entry.numerator, root.point, order)
+        bottom = taylor(entry.denominator, root.point, 2 * order)[order:]
         series: list[acb] = []
         for k in range(order):
             series.append(

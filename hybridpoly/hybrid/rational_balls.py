@@ -131,6 +131,24 @@ def term_sizes(f: acb_poly) -> acb_poly:
     return acb_poly([size(c) for c in f.coeffs()])
 
 
+def taylor(f: acb_poly, point: acb, count: int) -> list[acb]:
+    """The first Taylor coefficients at a point."""
+    coeffs = [f(point).mid()]
+    for k in range(1, count):
+        f = f.derivative() * (acb(1) / k)
+        coeffs.append(f(point).mid())
+    return coeffs
+
+
+def root_reach(f: acb_poly, z: acb, accuracy: Accuracy) -> arb:
+    """The distance from z at which a Taylor term of f outweighs f(z) and the uncertainty."""
+    first, *others = map(size, taylor(f, z, f.length()))
+    level = first + accuracy.noise * size(term_sizes(f)(size(z)))
+    if not level > 0:
+        return arb(0)
+    return min(size(2 * (level / c).root(k)) for k, c in enumerate(others, 1) if c > 0)
+
+
 def solve(M: np.ndarray, R: np.ndarray) -> np.ndarray:
     """M^-1 R in floating point. Raises ZeroDivisionError if M is singular."""
     X = acb_mat(M.tolist()).mid().solve(acb_mat(R.tolist()).mid(), algorithm="approx")

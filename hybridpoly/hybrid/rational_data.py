@@ -11,10 +11,9 @@ from typing import Any
 
 import sympy
 
-from hybridpoly.core.decimals import read_decimal
-from hybridpoly.core.errors import InputError
+from hybridpoly.core.errors import InputError, warn_accuracy
 from hybridpoly.core.how import Kind
-from hybridpoly.core.scalars import to_ball
+from hybridpoly.core.scalars import to_ball, to_decimal
 from hybridpoly.exact.algebraic import NumberField
 from hybridpoly.exact.fields import RATIONALS
 from hybridpoly.exact.fraction_recovery import recover
@@ -25,6 +24,7 @@ from hybridpoly.exact.parameter_ring import ParameterRing
 from hybridpoly.exact.rational_operations import Operation
 from hybridpoly.hybrid.float_structure import FloatStructure
 from hybridpoly.hybrid.lowest_terms import simplify
+from hybridpoly.hybrid.noise_level import calibrated, noise_levels
 from hybridpoly.hybrid.rational_balls import (
     Accuracy,
     from_balls,
@@ -71,6 +71,12 @@ class RationalData:
     def with_rows(self, rows: Ratios) -> "RationalData":
         """Other entries of the same kind."""
         return replace(self, rows=rows)
+
+    def with_measured_noise(self) -> "RationalData":
+        """The same entries, with a larger tolerance if they are computed floats that need it."""
+        if self.accuracy is None or self.typed:
+            return self
+        return replace(self, accuracy=calibrated(self.field, reduced(self.rows), self.accuracy))
 
     def transposed(self) -> "RationalData":
         """The transpose."""
@@ -151,13 +157,8 @@ def to_exact(data: RationalData) -> RationalData:
             to_numbers(to_balls(data.field, f).coeffs(), data.accuracy.bits, real=False).tolist()
             for f in polynomials_of(data.rows)
         ]
-    exact = from_coefficients([[decimal_of(c) for c in coeffs] for coeffs in lists], data.shape)
+    exact = from_coefficients([[to_decimal(c) for c in coeffs] for coeffs in lists], data.shape)
     return exact.with_rows(reduced(exact.rows))
-
-
-def decimal_of(number: Any) -> sympy.Expr:
-    """A real or complex float as the decimal that it prints as."""
-    return read_decimal(number.real) + sympy.I * read_decimal(number.imag)
 
 
 def to_numeric(data: RationalData, accuracy: Accuracy) -> RationalData:
@@ -204,7 +205,15 @@ def _by_least_degree(
         return None
     exact = _exactly(field, operation, nearby, method)
     rows, error = simplify(field, operation, operands, exact, accuracy, nearby=True)
-    return (rows, error) if error <= max(accuracy.tol, accuracy.goal) else None
+    if error <= max(accuracy.tol, accuracy.goal):
+        return rows, error
+    if any(noise_levels(field, G, accuracy) for G, near in zip(operands, nearby) if G is not near):
+        warn_accuracy(
+            "the entries of an operand share poles too inexactly to cancel them in the result, "
+            "whose values are right but whose degree may be too high; pass a larger tol=, or the "
+            "state space that they came from"
+        )
+    return None
 
 
 def apply(

@@ -15,16 +15,30 @@ from hybridpoly.core.errors import InputError
 from hybridpoly.core.polynomial import Polynomial
 from hybridpoly.core.scalars import is_zero, to_ball
 from hybridpoly.exact.fields import RATIONALS
-from hybridpoly.exact.fractions import Ratio, entries
+from hybridpoly.exact.fractions import Ratio, entries, reduced
 from hybridpoly.hybrid.rational_balls import to_balls, to_numbers
-from hybridpoly.hybrid.rational_data import RationalData, exact_polynomials
+from hybridpoly.hybrid.rational_data import RationalData, exact_polynomials, from_coefficients
 
 MAX_CONDITION = 1000  # float64 is kept where it loses at most three digits
 MAX_DOUBLINGS = 8
 
 
 def _pole(point: Any) -> InputError:
-    return InputError(f"{point} is a pole of the matrix, so it has no value there")
+    return InputError(f"{point} is a pole, so there is no value there")
+
+
+def is_infinity(point: Any) -> bool:
+    """Whether a point is SymPy's or a float's positive infinity."""
+    return point is sympy.oo or (isinstance(point, float) and point == np.inf)
+
+
+def at_infinity(data: RationalData) -> RationalData:
+    """The constant matrix that a proper one tends to."""
+    if not data.is_proper:
+        raise InputError("the function is improper, so it has no value at infinity")
+    lists = data.coefficient_lists()
+    pairs = [(top[len(bottom) - 1 :], bottom[-1:]) for top, bottom in zip(lists[::2], lists[1::2])]
+    return from_coefficients(list(entries(pairs)), data.shape, data.accuracy)
 
 
 def exact_value(data: RationalData, point: Any) -> sympy.Matrix:
@@ -41,6 +55,10 @@ def exact_value(data: RationalData, point: Any) -> sympy.Matrix:
         found = [Polynomial(coeffs or [0])(point) for coeffs in lists]
         if any(map(is_zero, found[1::2])):
             raise _pole(point)
+        if data.parameters and point.is_Rational:
+            values = from_coefficients([[c] for c in found], data.shape)
+            lists = values.with_rows(reduced(values.rows)).coefficient_lists()
+            found = [sympy.Add(*coeffs) for coeffs in lists]
         cells = [top / bottom for top, bottom in zip(found[::2], found[1::2])]
     return sympy.Matrix(*data.shape, cells)
 

@@ -148,3 +148,11 @@ def test_values():
     assert G(np.zeros((4, 2))).shape == (4, 2, 1, 3) and G(0.5).dtype == float
     assert G(1 + 2.0**-10)[0, 0] == 2.0**200
     assert G(1e10)[0, 1] == 1
+
+
+def test_value_at_infinity_and_float_zeros():
+    G = hp.RationalMatrix([[(2 * s + 1) / (4 * s), 1 / s]])
+    assert G(sympy.oo) == sympy.Matrix([[sympy.S.Half, 0]]) and G(np.inf).tolist() == [[0.5, 0]]
+    with pytest.raises(hp.InputError, match="improper"):
+        (+G * s)(sympy.oo)
+    assert hp.RationalMatrix(np.zeros((2, 2))).how.path == "numeric"

@@ -16,7 +16,7 @@ from hybridpoly.numeric import dense
 
 def is_precise(*arrays: np.ndarray) -> bool:
     """Whether any of the arrays holds mpmath numbers."""
-    return any(array.dtype == object for array in arrays)
+    return any(map(dense.is_multiprecision, arrays))
 
 
 def lift(array: Any) -> np.ndarray:

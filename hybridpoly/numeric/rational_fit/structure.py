@@ -7,12 +7,14 @@ compressions of it have in common.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import sympy
 
+from hybridpoly.core.errors import InputError, warn_accuracy
 from hybridpoly.core.realization import Realization
 from hybridpoly.core.samples import Samples
 from hybridpoly.core.scalars import bits_to_digits
@@ -25,10 +27,12 @@ from hybridpoly.numeric.rational_fit.arrays import (
     rounded,
     sizes,
 )
-from hybridpoly.numeric.rational_fit.grid import Goal
+from hybridpoly.numeric.rational_fit.grid import Goal, make_grid
+from hybridpoly.numeric.rational_fit.matrix_data import fit_matrices
 from hybridpoly.numeric.rational_fit.scalar import fit_scalars
 
 MAX_POINTS = 1000
+REFITS = 2
 
 
 def region(samples: Samples, radii: np.ndarray, degree: int) -> np.ndarray:
@@ -46,6 +50,11 @@ def region(samples: Samples, radii: np.ndarray, degree: int) -> np.ndarray:
             )
     found = np.concatenate(points)
     return found[:: math.ceil(len(found) / max(MAX_POINTS, 4 * degree))]
+
+
+def _sorted(roots: np.ndarray) -> np.ndarray:
+    near = rounded(roots)
+    return roots[np.lexsort((near.imag, near.real))]
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,7 +87,24 @@ class Structure:
             return eigenvalues(self.system.A, self._E)
         return self._finite(self.system.A, self._E, self._gains[:, 0])
 
-    def zeros(self) -> np.ndarray:
+    def root_errors(self, poles: bool) -> np.ndarray:
+        """How far the roots move when the model is fitted again to its own values with noise."""
+        roots = self.poles() if poles else self.zeros()
+        first = np.unique(rounded(self.points), return_index=True)[1]
+        counts, values = np.append(np.ones(len(first), int), 0), self._values[first]
+        goal, errors = Goal.of(self.tol, 2.0 ** (1 - self.bits)), np.zeros(len(roots))
+        for seed in range(REFITS):
+            turns = np.exp(2j * np.pi * np.random.default_rng(seed).random(values.shape))
+            noisy = values + turns * sizes(values).max() * self.tol / 4
+            model = fit_matrices(make_grid(Samples(self.points[first], counts, noisy), goal), goal)
+            moved = roots[:0]
+            if model is not None:
+                other = replace(self, system=model.system)
+                moved = other.poles() if poles else other.zeros(warn=False)
+            errors = np.maximum(errors, sizes(roots[:, None] - moved).min(axis=1, initial=np.inf))
+        return 4 * errors
+
+    def zeros(self, warn: bool = True) -> np.ndarray:
         """The finite transmission zeros."""
         A, B, C, D = self.system.A, self.system.B, self.system.C, self.system.D
         rank = int((self._gains.max(axis=0) > self.tol).sum())
@@ -97,13 +123,48 @@ class Structure:
         first = compressed()
         if D.shape == (rank, rank):
             return first
-        others, common = list(compressed()), []
-        for k, root in enumerate(first):
-            gaps = [abs(root - other) for other in others]
-            if gaps and min(gaps) <= 3 * self.tol**0.5 * max(abs(root), self._middle):
-                others.pop(int(np.argmin(gaps)))
-                common.append(k)
-        return first[common]
+        common = self._common(first, compressed())
+        for z in first if warn else ():
+            if all(abs(z - other) > abs(z) / 2 for other in common) and self._is_faint(z, rank):
+                warn_accuracy(
+                    f"the matrix nearly loses rank at {complex(z):.3g}, but the data do not fix it "
+                    "well enough there to show a zero, so none is listed"
+                )
+                break
+        return common
+
+    def _common(self, first: np.ndarray, second: np.ndarray) -> np.ndarray:
+        """The roots that both have. Errors scatter a multiple one, but keep its polynomial."""
+        allowed, common = 3 * self.tol**0.5, []
+        for count in range(min(len(first), len(second)), 0, -1):
+            for root in first:
+                if root not in first or count > min(len(first), len(second)):
+                    continue
+                groups = [np.argsort(sizes(roots - root))[:count] for roots in (first, second)]
+                center = first[groups[0]].sum() / count
+                scale = max(abs(center), self._middle)
+                a, b = (
+                    rounded((roots[group] - center) / scale)
+                    for roots, group in zip((first, second), groups)
+                )
+                # Roots that agree one by one are distinct zeros, or a multiple one left whole.
+                if count > 1 and abs(a[:, None] - b).min(axis=1).max() <= allowed:
+                    continue
+                distance = max(abs(np.poly(group)[1:]).max() for group in (a, b))
+                if distance <= allowed:
+                    common += [center] * count
+                    first, second = np.delete(first, groups[0]), np.delete(second, groups[1])
+        return _sorted(np.array(common, dtype=first.dtype))
+
+    def _is_faint(self, z: Any, rank: int) -> bool:
+        """Whether the last gain is far smaller at z than at the data of a like size."""
+        alike = abs(np.log((sizes(self.points) + 1e-300) / (float(abs(z)) + 1e-300))) < 1
+        try:
+            gains = right_singular(np.asarray(self.system(z)))[0]
+        except InputError:  # z is a pole
+            return False
+        usual = self._gains[alike, rank - 1] * sizes(self._values).max()
+        return bool(alike.any() and gains[rank - 1] < 1e-3 * usual.min())
 
     @property
     def _middle(self) -> float:
@@ -124,9 +185,7 @@ class Structure:
                 factor = factor * (1 - (self.points - shift) * inverse)
                 if (sizes(factor - 1) * gains).max() <= bound:
                     infinite = count
-        roots = 1 / inverses[infinite:] + shift
-        near = rounded(roots)
-        return roots[np.lexsort((near.imag, near.real))]
+        return _sorted(1 / inverses[infinite:] + shift)
 
     def as_expr(self, x: sympy.Expr) -> sympy.Matrix:
         """Each entry is fitted on its own, which drops the poles and zeros that it lacks."""
