@@ -1,9 +1,11 @@
 """Points on regimes, and direct computation at them, without any of the engine.
 
-SymPy's Gröbner bases find an algebraic point of a condition. Its image modulo a 61-bit prime keeps
-every equation, and every inequation but for a negligible chance, so the checks run in GF(p).
+The image of an algebraic point modulo a 61-bit prime keeps every equation, and every inequation but
+for a negligible chance. So the points are found, by factoring or by SymPy's Gröbner bases, and
+checked in GF(p).
 """
 
+import functools
 import itertools
 import random
 
@@ -58,26 +60,29 @@ class Point:
         return any(parts) if isinstance(condition, sympy.Or) else all(parts)
 
 
-def _solutions(equations, symbols, given):
-    """One point for each conjugate class of solutions, or None if there are infinitely many."""
-    u = sympy.Dummy()
-    separating = u - sum((7**k + k) * s for k, s in enumerate(symbols))
-    basis = sympy.groebner([*equations, separating], *symbols, u, order="grevlex", domain="QQ")
-    if basis.exprs == [1]:
-        return []
-    if not basis.is_zero_dimensional:
-        return None
-    *others, last = basis.fglm("lex").exprs
-    points = []
-    for factor, _ in sympy.factor_list(last)[1]:
+def _roots(equations, symbol, given):
+    """One point for each conjugate class of common roots."""
+    common = sympy.gcd_list(equations)
+    for factor, _ in sympy.factor_list(common)[1] if common else ():
         images = (Point(prime, {}).poly(factor) for prime in PRIMES)
         image = next(image for image in images if image.roots())
-        point = Point(image.modulus(), {**given, u: image.roots()[0][0]}, image.degree())
-        for k, symbol in reversed(list(enumerate(symbols))):
-            level = (point.poly(g) for g in others if not g.has(*symbols[:k]))
-            lowest = min((g for g in level if g.degree() > 0), key=nmod_poly.degree)
-            point.values[symbol] = lowest.roots()[0][0]
-        points.append(point)
+        yield Point(image.modulus(), {**given, symbol: image.roots()[0][0]}, image.degree())
+
+
+def _solutions(equations, symbols, given, prime):
+    """The solutions in GF(prime), if there are finitely many in its closure."""
+    cleared = [sympy.Poly(e, *symbols).clear_denoms(convert=True)[1].as_expr() for e in equations]
+    basis = sympy.groebner(cleared, *symbols, order="grevlex", modulus=prime)
+    if basis.exprs == [1] or not basis.is_zero_dimensional:
+        return []
+    points, triangular = [Point(prime, given)], basis.fglm("lex").exprs
+    for k, symbol in reversed(list(enumerate(symbols))):
+        level = [g for g in triangular if not g.has(*symbols[:k])]
+        points = [
+            Point(prime, {**point.values, symbol: root})
+            for point in points
+            for root, _ in functools.reduce(nmod_poly.gcd, map(point.poly, level)).roots()
+        ]
     return points
 
 
@@ -93,8 +98,10 @@ def points_near(conjunction, parameters, rng):
                 continue
             if not solved:
                 found.append(Point(PRIMES[0], given))
+            elif size == 1:
+                found += _roots(rest, *solved, given)
             else:
-                found += _solutions(rest, solved, given) or []
+                found += _solutions(rest, solved, given, rng.choice(PRIMES))
             if any(point.satisfies(conjunction) for point in found):
                 return found
     return found
@@ -109,7 +116,7 @@ def regimes_at_points(cases, parameters, seed=0, allowed=lambda point: True):
     ]
     for regime in cases:
         for conjunction in _alternatives(regime.condition):
-            for _ in range(4):
+            for _ in range(60):  # a prime may split no point of the regime
                 near = points_near(conjunction, parameters, rng)
                 points += near
                 if any(point.satisfies(conjunction) for point in near):
@@ -274,4 +281,4 @@ def check_squarefree(cases, p, parameters):
         found = sorted((k, point.poly(f).coeffs()) for f, k in regime.factors)
         lead, parts = point.poly(p).factor_squarefree() if point.poly(p) else (0, [])
         assert found == sorted((k, f.coeffs()) for f, k in parts)
-        assert point.poly(regime.coefficient)[0] == lead
+        assert point.poly(regime.constant)[0] == lead

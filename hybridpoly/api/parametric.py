@@ -81,6 +81,12 @@ def _polynomials(x: Any, assume: Any, limits: Limits, **given: Any) -> Analysis:
     return Analysis([[p] for p in row], assume, limits, _variable(x, [row]))
 
 
+def _method(transforms: Any) -> str:
+    if transforms not in (False, True):
+        raise InputError(f"transforms must be True or False, not {transforms!r}")
+    return "hermite" if transforms else "elimination"
+
+
 def _square_matrix(A: Any) -> list[list[Expr]]:
     rows, width = expressions.as_rows(A, "A")
     if len(rows) != width:
@@ -229,7 +235,7 @@ def smith_form(
     a = 0:  invariants = (x, x)
     """
     analysis, n = _polynomial_matrix(A, x, assume, limits)
-    methods = Task("smith_form", ("hermite" if transforms else "elimination",))
+    methods = Task("smith_form", (_method(transforms),))
     how = choose(methods, analysis.kind, path=path, method=method)
     m = len(analysis.rows)
 
@@ -276,7 +282,7 @@ def frobenius_form(
                 [0, a]
     """
     analysis = Analysis(_square_matrix(A), assume, limits)
-    methods = Task("frobenius_form", ("hermite" if transforms else "elimination",))
+    methods = Task("frobenius_form", (_method(transforms),))
     how = choose(methods, analysis.kind, path=path, method=method)
     n = len(analysis.rows)
 
@@ -366,7 +372,7 @@ def gcd(
     a**2 = 2:  gcd = x - a
     """
     analysis = _polynomials(x, assume, limits, p=p, q=q)
-    how = choose(Task("gcd", ("subresultants",)), analysis.kind, path=path, method=method)
+    how = choose(Task("gcd", ("subresultant",)), analysis.kind, path=path, method=method)
 
     def task(problem: Problem) -> GcdTask:
         (first,), (second,) = problem.cleared_rows()
@@ -401,7 +407,7 @@ def squarefree(
     a = 0:  x**2
     """
     analysis = _polynomials(x, assume, limits, p=p)
-    how = choose(Task("squarefree", ("subresultants",)), analysis.kind, path=path, method=method)
+    how = choose(Task("squarefree", ("subresultant",)), analysis.kind, path=path, method=method)
 
     def task(problem: Problem) -> SquarefreeTask:
         return SquarefreeTask(problem.entries[0][0], problem.x)

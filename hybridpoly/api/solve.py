@@ -216,7 +216,7 @@ def _solve_numerically(
     goal = None if digits is None else digits_to_bits(digits)
     data, bits = analysis.numbers(len(unknowns) + 1, goal)
     found = solve_system(data, None if tol is None else float(tol), bits, goal)
-    figures = {"tolerance": found.tolerance, "residual": found.residual}
+    figures = {"tol": found.tolerance, "residual": found.residual}
     if not found.consistent:
         regime = SolutionRegime(sympy.true, False, found.rank, None, None, unknowns, (), **figures)
         return Cases((regime,), (), None, how)

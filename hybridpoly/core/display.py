@@ -7,7 +7,7 @@ from typing import Any
 import sympy
 from sympy.printing.precedence import PRECEDENCE
 
-MAX_FORMULA_NODES = 400
+MAX_FORMULA_NODES = 220
 MAX_NUMBER_DIGITS = 60
 MAX_ITEMS = 24
 
@@ -157,6 +157,9 @@ class Record:
         width = max((len(name) for name, _ in shown), default=0) + 2
         lines = [labelled(f"  {name + ':':{width}}", to_text(value)) for name, value in shown]
         return "\n".join([type(self).__name__, *lines])
+
+    def _latex(self, printer: Any) -> str:
+        return to_latex(self)
 
     def _repr_latex_(self) -> str:
         rows = r" \\ ".join(f"{latex_text(n)} & {to_latex(v)}" for n, v in self._shown())

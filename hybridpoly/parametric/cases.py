@@ -8,6 +8,7 @@ from typing import Any, TypeVar, overload
 import sympy
 from sympy import Expr
 
+from hybridpoly.core.display import latex_text, to_latex
 from hybridpoly.core.errors import InputError
 from hybridpoly.core.how import How
 from hybridpoly.parametric.evaluation import decide, evaluate, read_values
@@ -120,6 +121,10 @@ class Cases(Sequence[AnyRegime]):
         more = f"\n... and {len(self) - MAX_SHOWN} more regimes" if len(self) > MAX_SHOWN else ""
         return table_text(self.regimes[:MAX_SHOWN]) + more
 
+    def _latex(self, printer: Any) -> str:
+        return to_latex(self)
+
     def _repr_latex_(self) -> str:
-        more = f" and {len(self) - MAX_SHOWN} more regimes" if len(self) > MAX_SHOWN else ""
-        return table_latex(self.regimes[:MAX_SHOWN]) + more
+        more = f" and {len(self) - MAX_SHOWN} more regimes"
+        table = table_latex(self.regimes[:MAX_SHOWN])
+        return f"{table[:-1]}{latex_text(more)}$" if len(self) > MAX_SHOWN else table

@@ -147,7 +147,7 @@ class GcdRegime(_PolynomialRegime):
 
 @dataclass(frozen=True, repr=False)
 class SquarefreeRegime(_PolynomialRegime):
-    """The polynomial is `coefficient` times the `factors`: pairs (monic factor, multiplicity).
+    """The polynomial is `constant` times the `factors`: pairs (monic factor, multiplicity).
 
     Examples
     --------
@@ -157,13 +157,13 @@ class SquarefreeRegime(_PolynomialRegime):
     ((x, 2),)
     """
 
-    coefficient: Expr
+    constant: Expr
     factors: tuple[tuple[Expr, int], ...]
     _main = "factors"
 
     def _lines(self, latex: bool) -> list[str]:
         show, parts = to_latex if latex else to_text, []
-        for f, k in [(self.coefficient, 1)] * (self.coefficient != 1) + list(self.factors):
+        for f, k in [(self.constant, 1)] * (self.constant != 1) + list(self.factors):
             text = show(by_falling_powers(f, self.variable))
             if f.is_Add:
                 text = rf"\left({text}\right)" if latex else f"({text})"

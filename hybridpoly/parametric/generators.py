@@ -167,7 +167,7 @@ class Generators:
 def _in_common_terms(leaf: Expr, found: Sequence[Expr]) -> Expr:
     """sinh(k) by exp(k), exp(I*t) by sin(t), log(6) by log(2), 4**k by 2**k, where both occur."""
 
-    def meets(family: type) -> bool:
+    def meets(family: type[Expr]) -> bool:
         others = (f for f in found if isinstance(f, family) and f != leaf)
         return any(f.free_symbols & leaf.free_symbols or f.is_number for f in others)
 

@@ -24,7 +24,7 @@ def _diagonal(operations: RowOperations, matrix: Matrix, variant: int) -> list[P
     """The nonzero entries of an equivalent diagonal matrix. `variant` changes the pivots."""
     x, one = operations.x, operations.component.ring.one
     rows = [operations.normalize(row) for row in matrix]
-    diagonal = []
+    diagonal: list[Poly] = []
     while rows := [row for row in rows if any(row)]:
         degrees = {(i, j): degree(f, x) for i, r in enumerate(rows) for j, f in enumerate(r) if f}
         least = min(degrees.values())

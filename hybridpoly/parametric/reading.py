@@ -52,7 +52,8 @@ class Reader:
         algebraic = list(generators.algebraic)
         field, elements = read_numbers(algebraic)
         symbols = [e for e, _ in named]
-        theta, powers = None, ()
+        theta = None
+        powers: tuple[Expr, ...] = ()
         if isinstance(field, NumberField):
             theta = len(symbols)
             powers = tuple(field.to_sympy(field.generator**k) for k in range(field.degree))

@@ -127,7 +127,7 @@ def _stacked(lines: Sequence[str]) -> str:
 
 @dataclass(frozen=True, repr=False)
 class RankRegime(Regime):
-    """The `rank` of a matrix. On the numeric path, `tolerance` is the one that decided it.
+    """The `rank` of a matrix. On the numeric path, `tol` is the one that decided it.
 
     Examples
     --------
@@ -138,7 +138,7 @@ class RankRegime(Regime):
     """
 
     rank: int
-    tolerance: float | None = None
+    tol: float | None = None
     _main = "rank"
 
 
@@ -156,7 +156,7 @@ class SolutionRegime(Regime):
         One solution as a column, and a basis of the null space as columns.
     unknowns, free : tuple
         The unknowns, and the symbol that multiplies each column of `nullspace` in `solution`.
-    tolerance, residual, error : float
+    tol, residual, error : float
         On the numeric path: the relative tolerance of the rank decision, the normwise backward
         error, and an estimate of the relative error of `particular`. Otherwise None.
 
@@ -174,7 +174,7 @@ class SolutionRegime(Regime):
     nullspace: ImmutableMatrix | None
     unknowns: tuple[Expr, ...] = field(default=(), repr=False)
     free: tuple[Expr, ...] = field(default=(), repr=False)
-    tolerance: float | None = field(default=None, repr=False)
+    tol: float | None = field(default=None, repr=False)
     residual: float | None = field(default=None, repr=False)
     error: float | None = field(default=None, repr=False)
 
@@ -221,9 +221,7 @@ class SolutionRegime(Regime):
             parts = [words("the equations hold")]
         fits = sum(map(len, parts)) < (2 * LINE if latex else LINE)
         lines = [words(", ").join(parts)] if fits else parts
-        if self.tolerance is not None:
-            note = (
-                f"rank {self.rank} at tolerance {self.tolerance:.1e}, residual {self.residual:.1e}"
-            )
+        if self.tol is not None:
+            note = f"rank {self.rank} at tolerance {self.tol:.1e}, residual {self.residual:.1e}"
             lines.append(words(note + (f", error {self.error:.1e}" if self.consistent else "")))
         return lines

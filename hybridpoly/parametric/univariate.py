@@ -62,7 +62,8 @@ class GcdTask:
 
     def __call__(self, site: Site) -> Answer:
         component = site.component
-        common = component.gcd(*component.substitute([self.p, self.q]), self.x)
+        p, q = component.substitute([self.p, self.q])
+        common = component.gcd(p, q, self.x)
         fails_on: list[Locus] = [Zeros(leading(common, self.x))] if common else []
         return with_poles(component, monic(component, common, self.x), fails_on)
 

@@ -235,7 +235,7 @@ class _Points:
         parts = np.reshape(
             [self.satisfy(part) for part in condition.args], (len(condition.args), self.size)
         )
-        return parts.any(axis=0) if isinstance(condition, sympy.Or) else parts.all(axis=0)
+        return np.asarray((np.any if isinstance(condition, sympy.Or) else np.all)(parts, axis=0))
 
     def value(self, expr: Expr, tolerance: float = RELATIVE_ERROR / 2) -> np.ndarray:
         """The values to this relative error, so they are zero just where the exact ones are."""

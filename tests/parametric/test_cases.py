@@ -164,3 +164,23 @@ def test_a_failed_worker_gives_an_error():
 
     with Failing() as pool, pytest.raises(ZeroDivisionError):
         hp.solve(A, RHS, executor=pool)
+
+
+@pytest.mark.parametrize("f", [sympy.exp(a**2), 2**a, sin(pi * a), sin(a) + cos(b), sympy.log(a)])
+def test_everyday_floats_inside_functions(f):
+    cases, exact = hp.solve([x - f], [x]), f.subs({a: Rational(20123, 1000), b: Rational(57, 100)})
+    assert abs(cases.at({a: 20.123, b: 0.57}).solution[x] / exact - 1).evalf(30) < 1e-25
+    value = cases.lambdify([a, b])(20.123, 0.57).particular[0]
+    assert value == pytest.approx(float(exact), rel=1e-10)
+
+
+def test_lambdify_at_sensitive_points_poles_and_branch_cuts():
+    def function(f):
+        return hp.solve([f * x - 1], [x]).lambdify()
+
+    assert function(sin(100 * pi * a))([3, 0.07, 0.001]).regime.tolist() == [1, 1, 0]
+    assert function(sympy.tan(pi * a))([0.5, 0.1]).regime.tolist() == [-1, 0]
+    assert function(a - Rational(1, 10))(np.float32([0.1])).regime.tolist() == [1]
+    for f, point in (sin(1 / (a - 1)), "1.0000001"), (sympy.asin(a), "2"), (sympy.floor(a), "2.5"):
+        expected = 1 / complex(f.subs(a, Rational(point)))
+        assert function(f)(float(point)).particular[0] == pytest.approx(expected, rel=1e-10)

@@ -141,3 +141,40 @@ def test_default_names_avoid_the_parameters():
     x1 = sympy.Symbol("x1")
     with warnings.catch_warnings(action="error"):
         assert x1 not in hp.solve([[x1, 1]], [1])[0].unknowns
+
+
+def test_identities_of_powers_and_logarithms():
+    p, q = sympy.symbols("p q", positive=True)
+    for zero in 4**k - 2 ** (2 * k), log(p * q) - log(p) - log(q), log(p**2) - 2 * log(p):
+        assert [regime.consistent for regime in hp.solve([zero * x - 1], [x])] == [False]
+    with pytest.raises(hp.InputError, match="identically zero"):
+        hp.solve([(sympy.gamma(a + 1) - a * sympy.gamma(a)) * x - 1], [x])
+
+
+def test_unrelated_rates_and_numbers_of_high_degree():
+    for f in exp(-0.123 * t) + exp(-2.5 * t), sin(314.159 * t) + cos(t), a - sin(pi / 180):
+        generic, _ = hp.solve([f * x - 1], [x])
+        assert generic.solution[x] == 1 / sympy.nsimplify(f, rational=True)
+
+
+def test_impossible_cases_of_functions_and_complex_sums_are_dropped():
+    p, r = sympy.Symbol("p", positive=True), sympy.Symbol("r", real=True)
+    for f in 2**k, p + I * r, cosh(r) - Rational(1, 2), sympy.Symbol("w", rational=True) - sqrt(2):
+        assert conditions(hp.solve([f * x - 1], [x])) == [True]
+    assert conditions(hp.solve([[a - b]], [exp(a) - exp(b)])) == [Ne(a, b), Eq(a, b)]
+
+
+def test_unknowns_inside_sums_and_derivatives():
+    X, f = sympy.IndexedBase("X"), sympy.Function("f")(t)
+    (regime,) = hp.solve([sympy.Sum(X[k], (k, 0, 1)) - a], [X[0], X[1]])
+    assert regime.solution == {X[0]: a - X[1], X[1]: X[1]}
+    assert hp.solve([sympy.Derivative(a * f, t) - 1], [f.diff(t)])[0].particular[0] == 1 / a
+    with pytest.raises(hp.InputError, match="not linear"):
+        hp.solve([sympy.Sum(X[k], (k, 0, b)) - a], [X[0]])
+    root = sympy.CRootOf(x**5 - x - 1, 0)
+    assert hp.solve([x - root], [x])[0].solution == {x: root}
+
+
+def test_lowest_terms_over_a_number_field():
+    generic = hp.solve([(a**2 - 2 * b**2) * x - (a - sqrt(2) * b) * b], [x])[0]
+    assert generic.solution[x] == b / (a + sqrt(2) * b)

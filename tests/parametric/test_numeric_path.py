@@ -21,7 +21,7 @@ def test_planted_rank(m, n, rank, scale):
     b = A @ rng.normal(size=n)
     (regime,) = cases = hp.solve(A * scale, b * scale)
     assert (cases.how.path, regime.rank, regime.consistent) == ("numeric", rank, True)
-    assert regime.tolerance == max(m, n) * np.finfo(float).eps
+    assert regime.tol == max(m, n) * np.finfo(float).eps
     np.testing.assert_allclose(array(regime.particular)[:, 0], np.linalg.pinv(A) @ b, atol=1e-12)
     assert regime.nullspace.shape == (n, n - rank)
     np.testing.assert_allclose(A @ array(regime.nullspace), 0, atol=1e-13)
@@ -55,3 +55,24 @@ def test_digits_and_the_exact_path():
     system = [0.1 * x + 0.2 * y - 0.3, x + 2 * y - 3]
     assert hp.solve(system, [x, y])[0].rank == 1
     assert hp.solve(system, [x, y], path="exact")[0].solution == {x: 3 - 2 * y, y: y}
+
+
+def test_solutions_beyond_the_range_of_floats():
+    for size in 1e200, 1e-200:
+        (regime,) = hp.solve([[size], [size]], [1 / size, 1 / size])
+        assert abs(regime.particular[0] * sympy.Float(size) ** 2 - 1) < 1e-14
+        assert not hp.solve([[size], [size]], [1 / size, 2 / size])[0].consistent
+
+
+def test_the_tolerance_follows_the_coarsest_float_or_the_one_given():
+    A = np.arange(1, 10, dtype=np.float32).reshape(3, 3) / np.float32(10)
+    assert hp.parametric.rank(A)[0].rank == 2
+    assert hp.solve([[1.0, 2], [2, 4]], [1, 2], tol=0)[0].rank == 1
+    assert hp.solve([[1, 1], [1, 1 + sympy.Rational(1, 10**20)]], [1, 2], tol=1e-30)[0].rank == 2
+    assert hp.solve(mpmath.matrix([[1, 2], [3, 4]]), mpmath.matrix([1, 2]))[0].rank == 2
+
+
+@pytest.mark.parametrize("A", [[[1e20, 1e20], [1, 2]], 1 / (np.c_[:12] + np.arange(12) + 1)])
+def test_a_doubtful_rank_warns(A):
+    with pytest.warns(hp.AccuracyWarning, match="the rank is taken as"):
+        hp.parametric.rank(A)
