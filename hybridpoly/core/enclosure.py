@@ -12,7 +12,7 @@ from flint import acb, arb, ctx
 from hybridpoly.core.scalars import DOUBLE_BITS, bits_to_digits, digits_to_bits, to_mpmath
 
 DOUBLE_DIGITS = bits_to_digits(DOUBLE_BITS)
-_TINY, _HUGE = arb(sys.float_info.min), arb(sys.float_info.max)
+ROUNDOFF = 2.0**-DOUBLE_BITS
 
 
 class Disc(NamedTuple):
@@ -51,25 +51,27 @@ def enclosure(discs: Sequence[Disc], digits: int = DOUBLE_DIGITS) -> Enclosure:
     bits = DOUBLE_BITS if digits <= DOUBLE_DIGITS else digits_to_bits(digits)
     with ctx.workprec(bits):
         rounded = [_rounded(disc) for disc in discs]
-        double = bits == DOUBLE_BITS and all(_fits_double(disc.center) for disc in rounded)
-    order = sorted(range(len(discs)), key=lambda i: rounded[i].position())
+        centers: list[Any] = [complex(disc.center) for disc in rounded]
+        double = bits == DOUBLE_BITS and all(map(_fits_double, rounded, centers))
+    if not double:
+        centers = [to_mpmath(disc.center, bits) for disc in rounded]
+    order = sorted(range(len(discs)), key=lambda i: (centers[i].real, centers[i].imag))
     counts = [rounded[i].roots for i in order]
-    centers = [z.real if z.imag.is_zero() else z for z in (rounded[i].center for i in order)]
-    if double:
-        values = [float(z) if isinstance(z, arb) else complex(z) for z in centers]
-        radii = [_float_above(rounded[i].radius) for i in order]
-    else:
-        values = [to_mpmath(z, bits) for z in centers]
-        radii = [to_mpmath(rounded[i].radius, bits) for i in order]
+    values = [centers[i] if centers[i].imag else centers[i].real for i in order]
+    radii = [rounded[i].radius for i in order]
+    sizes = [_float_above(r) if double else to_mpmath(r, bits) for r in radii]
     arrays = (
         np.repeat(np.array(values, complex if double else object), counts),
-        np.repeat(np.array(radii, float if double else object), counts),
+        np.repeat(np.array(sizes, float if double else object), counts),
     )
     return Enclosure(*arrays, tuple(zip(values, counts)), tuple(order))
 
 
 def _rounded(disc: Disc) -> Disc:
     """Round the centre to the current precision, and drop a part that is only noise."""
+    z = complex(disc.center)
+    if disc.center == z and min(abs(z.real), abs(z.imag)) > ROUNDOFF * abs(z.real + z.imag):
+        return disc
     noise = min(disc.radius, (disc.center.abs_lower() * arb((1, -ctx.prec))).upper())
     parts = [arb(0) if abs(part) <= noise else _nearest(part) for part in disc.position()]
     center = acb(*parts)
@@ -86,8 +88,9 @@ def _nearest(x: arb) -> arb:
     return arb((magnitude if mantissa > 0 else -magnitude, exponent + excess))
 
 
-def _fits_double(z: acb) -> bool:
-    return all(part.is_zero() or _TINY <= abs(part) <= _HUGE for part in (z.real, z.imag))
+def _fits_double(disc: Disc, z: complex) -> bool:
+    subnormal = 0 < abs(z.real) < sys.float_info.min or 0 < abs(z.imag) < sys.float_info.min
+    return bool(disc.center == z) and not subnormal
 
 
 def _float_above(radius: arb) -> float:

@@ -11,11 +11,13 @@ from hybridpoly.core import scalars
 from hybridpoly.core.arithmetic import (
     FLOAT64,
     Arithmetic,
+    Balls,
     Mpmath,
     Work,
     arithmetic_for,
     compute,
     compute_for,
+    round_balls,
 )
 from hybridpoly.core.bases import Basis, Monomial, NodalBasis, RecurrenceBasis, convert
 from hybridpoly.core.errors import InputError, LimitError
@@ -29,6 +31,8 @@ MAX_BITS = 2**31
 MONOMIAL = Monomial()
 # A formula in powers of x keeps the data's precision while that costs at most this many digits.
 TOLERATED_LOSS = 6
+# Up to this many terms in all, values at new nodes are computed with guard bits.
+GUARDED_TERMS = 50_000
 
 
 def check_degree(degree: int, limit: int = MAX_DEGREE) -> None:
@@ -183,9 +187,13 @@ class PolynomialBase:
             rows = self.coeffs.reshape(len(self.coeffs), self.coeffs[:1].size)
             top_down = range(self.grade, -1, -1)
             return next((k for k in top_down if not all(map(scalars.is_zero, rows[k]))), -1)
+        return self._degree_within(1)
+
+    def _degree_within(self, slack: float) -> int:
+        """The degree if the data are off by this multiple of the usual rounding errors."""
 
         def work(ar: Arithmetic) -> np.ndarray:
-            return ar.array([self.basis.degree(ar.array(self.coeffs), ar)])
+            return ar.array([self.basis.degree(ar.array(self.coeffs), ar, slack)])
 
         return int(compute(work, self.arithmetic).array[0]) if self.coeffs.size else -1
 
@@ -239,7 +247,17 @@ class PolynomialBase:
                     f"{basis} holds degrees up to {basis.max_grade}, not {self.degree}"
                 )
             source = self if isinstance(basis, NodalBasis) else self.trim()
-        return source._derive(lambda ar: source._in_basis(basis, None, ar), basis)
+
+        def work(ar: Arithmetic) -> np.ndarray:
+            return source._in_basis(basis, None, ar)
+
+        # Values that cancel would hide the degree at the spare nodes, so each is rounded only once.
+        ar = arithmetic_for(source, basis)
+        spare = isinstance(basis, NodalBasis) and basis.grade > source.grade
+        if ar.bits and spare and source.coeffs.size * (basis.max_grade or 0) <= GUARDED_TERMS:
+            guarded = compute(work, Balls(2 * ar.bits + 4 * source.grade)).array
+            return type(self)(round_balls(guarded, ar), basis, x=self.variable)
+        return source._derive(work, basis)
 
     def to_exact(self) -> Self:
         """The polynomial with each float read as the decimal that it prints as."""

@@ -109,6 +109,8 @@ def read_numbers(values: Any, name: str = "values") -> Numbers:
     """Read a number or a nested sequence of numbers into a new array of one sort."""
     if isinstance(values, np.ma.MaskedArray) and np.ma.is_masked(values):
         raise InputError(f"{name} has masked entries; fill them or leave them out")
+    if isinstance(values, list) and values and all(type(value) is float for value in values):
+        values = np.array(values)
     if isinstance(values, np.ndarray) and values.dtype.char in "efdFD":
         array = np.array(values, complex if values.dtype.kind == "c" else float)
         if np.isfinite(array).all():

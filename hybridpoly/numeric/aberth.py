@@ -9,10 +9,12 @@ z, then |p(w) / p(z)| <= (1 + |w - z| / R)^N. So growth from z to w proves a roo
 
 import numpy as np
 
-from hybridpoly.numeric.root_floats import ROUNDOFF, SLACK, Evaluator, row_blocks
+from hybridpoly.core.enclosure import ROUNDOFF
+from hybridpoly.numeric.root_floats import SLACK, Evaluator, row_blocks
 
 MAX_SWEEPS = 1000
 GROUP = 256  # points that move together
+CROWDED = 1e11  # the (modulus / gap)^2 at which a squared gap still has five digits
 ISOLATION = 4  # discs count as apart when they would be so at this multiple of their radii
 
 
@@ -41,26 +43,29 @@ def aberth(evaluate: Evaluator, start: np.ndarray) -> np.ndarray:
 
 
 def _pulls(z: np.ndarray, active: np.ndarray) -> np.ndarray:
-    """For each active point, the sum of 1 / (z[i] - z[j]) over the other points."""
-    pulls = np.empty(len(active), complex)
-    x, y, moduli = z.real.copy(), z.imag.copy(), abs(z[z != 0])
-    squares_fit = moduli.min(initial=1) > 1e-130 and moduli.max(initial=1) < 1e130
-    columns = np.column_stack([np.ones(len(z)), x, y])
+    """For each active point, the sum of 1 / (z[i] - z[j]) over the other points.
+
+    1 / d is conj(d) / |d|^2, and one real matrix product gives all the |d|^2. That cancels for
+    close points, whose sums are redone from the differences.
+    """
+    x, y, ones = z.real, z.imag, np.ones(len(z))
+    squares = x * x + y * y
+    left = np.column_stack([squares, -2 * x, -2 * y, ones])[active]
+    right = np.stack([ones, x, y, squares])
+    sums = np.empty((len(active), 3))
     for rows in row_blocks(len(active), len(z)):
-        index = active[rows]
-        own = np.arange(len(index)), index
-        if squares_fit:  # 1 / d is conj(d) / |d|^2, and real arithmetic is three times as fast
-            across, weights = x[index, None] - x, y[index, None] - y
-            across *= across
-            weights *= weights
-            weights += across
-            weights[own] = np.inf
-            total, real, imag = (np.reciprocal(weights, out=weights) @ columns).T
-            pulls[rows] = z[index].conj() * total - (real - 1j * imag)
-        else:
-            inverses = 1 / (z[index, None] - z)
-            inverses[own] = 0
-            pulls[rows] = inverses.sum(axis=1)
+        weights = left[rows] @ right
+        weights[np.arange(len(weights)), active[rows]] = np.inf
+        sums[rows] = np.divide(1, weights, out=weights) @ right[:3].T
+    total, real, imag = sums.T
+    pulls = z[active].conj() * total - (real - 1j * imag)
+    trusted = (total > 0) & (total * squares[active] < CROWDED) & np.isfinite(pulls)
+    doubtful = np.flatnonzero(~trusted)
+    for rows in row_blocks(len(doubtful), len(z)):
+        index = active[doubtful[rows]]
+        inverses = 1 / (z[index, None] - z)
+        inverses[np.arange(len(index)), index] = 0
+        pulls[doubtful[rows]] = inverses.sum(axis=1)
     return pulls
 
 

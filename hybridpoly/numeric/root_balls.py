@@ -58,7 +58,7 @@ def find_discs(
             refinement.settle(i, radius)
         # The discs are now apart, so the smaller radius holds for those that were left alone.
         return [
-            disc._replace(radius=arb(tight[i])) if disc.radius is proved.get(i) else disc
+            Disc(disc.center, arb(tight[i])) if disc.radius is proved.get(i) else disc
             for i, disc in refinement.run().items()
         ]
 
@@ -73,7 +73,7 @@ def mirrored(discs: Sequence[Disc]) -> list[Disc]:
     return [
         *(disc._replace(center=acb(disc.center.real)) for disc in real),
         *upper,
-        *(disc._replace(center=disc.center.conjugate(exact=True)) for disc in upper),
+        *(Disc(center.conjugate(exact=True), radius, roots) for center, radius, roots in upper),
     ]
 
 

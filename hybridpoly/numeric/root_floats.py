@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from flint import acb, arb
 
+from hybridpoly.core.enclosure import ROUNDOFF
 from hybridpoly.numeric.root_forms import (
     BarycentricForm,
     BernsteinForm,
@@ -19,7 +20,6 @@ from hybridpoly.numeric.root_forms import (
     RecurrenceForm,
 )
 
-ROUNDOFF = 2.0**-53
 UNDERFLOW = 2.0**-1000
 SLACK = 1.01  # covers the rounding errors in a bound itself
 BLOCK_ENTRIES = 2**15  # a block of a points-by-points table this large stays in the cache

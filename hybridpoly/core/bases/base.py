@@ -143,8 +143,11 @@ class Basis(ABC):
         """The same polynomial at another grade, which is at least its degree."""
 
     @abstractmethod
-    def degree(self, c: np.ndarray, ar: Arithmetic) -> int:
-        """The largest degree of an entry, or -1 for zero."""
+    def degree(self, c: np.ndarray, ar: Arithmetic, slack: float = 1) -> int:
+        """The largest degree of an entry, or -1 for zero.
+
+        Where rounding errors hide the degree, `slack` times their usual size is allowed for.
+        """
 
     @abstractmethod
     def expand_in(self, target: "Basis", c: np.ndarray, ar: Arithmetic) -> np.ndarray:

@@ -98,9 +98,9 @@ class Bernstein(Basis):
             c = np.concatenate([_lower(c, (n + 1) // 2, ar), _lower(c[::-1], n // 2, ar)[::-1]])
         return c
 
-    def degree(self, c: np.ndarray, ar: Arithmetic) -> int:
+    def degree(self, c: np.ndarray, ar: Arithmetic, slack: float = 1) -> int:
         # Coefficient k is a polynomial in k of the same degree.
-        return Lagrange(range(len(c))).degree(c, ar)
+        return Lagrange(range(len(c))).degree(c, ar, slack)
 
     def expand_in(self, target: Basis, c: np.ndarray, ar: Arithmetic) -> np.ndarray:
         a, b = ar.array([self.a, self.b])

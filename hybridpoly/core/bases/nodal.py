@@ -160,13 +160,13 @@ class NodalBasis(Basis):
         self.check_grade(grade)
         return c
 
-    def degree(self, c: np.ndarray, ar: Arithmetic) -> int:
+    def degree(self, c: np.ndarray, ar: Arithmetic, slack: float = 1) -> int:
         if ar.bits:
             entries = c.reshape(len(c), -1).T
             degree = -1
             for entry in entries:
                 if degree < self.grade:
-                    degree = max(degree, rounded_degree(self, entry, ar))
+                    degree = max(degree, rounded_degree(self, entry, ar, slack))
             return degree
         # The weights give the coefficient of z**grade; multiplying by z brings up the next one.
         weights = self.weights(ar)

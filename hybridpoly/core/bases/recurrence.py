@@ -114,7 +114,7 @@ class RecurrenceBasis(Basis):
     def elevate(self, c: np.ndarray, grade: int, ar: Arithmetic) -> np.ndarray:
         return pad(c[: grade + 1], 0, max(0, grade + 1 - len(c)), ar)
 
-    def degree(self, c: np.ndarray, ar: Arithmetic) -> int:
+    def degree(self, c: np.ndarray, ar: Arithmetic, slack: float = 1) -> int:
         return next((k for k in reversed(range(len(c))) if not ar.vanishes(c[k : k + 1]).all()), -1)
 
     def expand_in(self, target: Basis, c: np.ndarray, ar: Arithmetic) -> np.ndarray:

@@ -4,43 +4,66 @@ Arnoldi's process runs from either end. From above it orthonormalizes the condit
 degree, so that their residuals add up to the least change that meets them; from below it fits
 polynomials by least squares. Its error grows with the square of the number of steps, which can
 only make it stop early, so a low degree at many nodes is looked for from below.
+
+A value that was computed near a root is off by ulps of its neighbours rather than its own. That
+much is allowed too, if the fit improves so sharply at one degree that it cannot be chance.
 """
 
+import itertools
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
-from hybridpoly.core.arithmetic import Arithmetic
+from hybridpoly.core.arithmetic import FLOAT64, Arithmetic
 from hybridpoly.core.bases.base import node_array, pad
 
 # The relative changes may have a 2-norm of this many ulps times the number of items.
 ULPS = 4
-LOW_DEGREE = 64
+# The highest degrees that are fitted from below, in float64 and in mpmath.
+LOW_DEGREE = 256
+LOW_MPMATH_DEGREE = 64
 # The fit from below takes items that are this much smaller than the largest to be of this size.
 TINY = 1e-8
+# A fit improves sharply if one more term takes it from this multiple of the allowed error to 1.
+SHARP = 1e6
 
 
-def rounded_degree(basis: Any, c: np.ndarray, ar: Arithmetic) -> int:
-    """The degree of one polynomial's data in a nodal basis, or -1 for zero."""
+def rounded_degree(basis: Any, c: np.ndarray, ar: Arithmetic, slack: float = 1) -> int:
+    """The degree of one polynomial's data at nodes, with `slack` times the usual error allowed."""
     nonzero = ~ar.vanishes(c)
     if not nonzero.any():
         return -1
-    allowed = ar.scalar(ULPS * len(c)) * ar.scalar(2) ** (1 - ar.bits)
+    allowed = ar.scalar(slack * ULPS * len(c)) * ar.scalar(2) ** (1 - ar.bits)
     with np.errstate(under="ignore"):
         c = c / abs(c).max()
-        if _from_above(basis, c, nonzero, allowed, basis.grade - 1, ar) == basis.grade:
+        weights = basis.scaled_weights(ar)
+        if abs((weights * c).sum()) > allowed * _norm(weights):
             return int(basis.grade)
-        # Where many items are tiny they carry the degree, and only the conditions respect them.
-        if 4 * np.count_nonzero(nonzero & (abs(c) < TINY)) <= len(c):
-            low = _from_below(basis, c, allowed, ar)
-            if low is not None:
-                return low
-        return _from_above(basis, c, nonzero, allowed, 0, ar)
+        degree = _from_above(basis, c, nonzero, allowed, basis.grade - 1, ar)
+        # Where many items are tiny they carry the degree, so each keeps its own size.
+        few_tiny = 4 * np.count_nonzero(nonzero & (abs(c) < TINY)) <= len(c)
+        if degree < basis.grade:
+            floor = ar.scalar(TINY) if few_tiny else abs(c[nonzero]).min()
+            misfits = _misfits(basis, c, np.maximum(abs(c), floor), ar)
+            low = next((k for k, misfit in enumerate(misfits) if misfit <= allowed), None)
+            if low is None or not few_tiny:
+                degree = _from_above(basis, c, nonzero, allowed, 0, ar)
+            degree = degree if low is None else min(degree, low)
+        if few_tiny:
+            misfits = itertools.islice(_misfits(basis, c, ar.full(len(c), 1), ar), degree)
+            for k, (before, misfit) in enumerate(itertools.pairwise(itertools.chain([1], misfits))):
+                if misfit <= SHARP * allowed:
+                    return k if misfit <= allowed < before / SHARP else degree
+        return degree
 
 
 def _orthogonalize(vector: np.ndarray, earlier: list[np.ndarray], scale: np.ndarray) -> np.ndarray:
-    for other in earlier * 2:
-        vector = vector - other * np.vdot(other * scale, vector * scale)
+    if earlier:
+        rows = np.array(earlier)
+        duals = (rows * scale).conj()
+        for _ in range(2):
+            vector = vector - (duals @ (vector * scale)) @ rows
     return vector
 
 
@@ -74,15 +97,15 @@ def _from_above(
     return max(stop, 0)
 
 
-def _from_below(basis: Any, c: np.ndarray, allowed: Any, ar: Arithmetic) -> int | None:
-    nodes = node_array(basis, ar)
-    scale = 1 / np.maximum(abs(c), ar.scalar(TINY))
+def _misfits(basis: Any, c: np.ndarray, sizes: np.ndarray, ar: Arithmetic) -> Iterator[Any]:
+    """The least 2-norms of changes, divided by the sizes, that give degree 0, 1, 2 and so on."""
+    nodes, scale = node_array(basis, ar), 1 / sizes
     function, earlier = basis.one(basis.grade, ar), []
-    for degree in range(min(basis.grade, LOW_DEGREE + 1)):
-        earlier.append(function / _norm(function * scale))
+    for _ in range(min(basis.grade, 1 + (LOW_DEGREE if ar == FLOAT64 else LOW_MPMATH_DEGREE))):
+        if not (norm := _norm(function * scale)):
+            return
+        earlier.append(function / norm)
         c = _orthogonalize(c, earlier, scale)
-        if _norm(c * scale) <= allowed:
-            return degree
+        yield _norm(c * scale)
         function = basis.times_linear(earlier[-1], ar.scalar(1), -nodes.sum() / len(nodes), ar)
         function = _orthogonalize(function, earlier, scale)
-    return None
