@@ -11,9 +11,9 @@ from hybridpoly.api.conditioning import (
     read_constant_data,
     read_points,
     root_condition,
-    roots_of,
     roots_to_show,
 )
+from hybridpoly.api.roots import roots
 from hybridpoly.core.arithmetic import FLOAT64
 from hybridpoly.core.bases import Bernstein, Chebyshev, Jacobi, Legendre, Mapped
 from hybridpoly.core.errors import InputError
@@ -113,9 +113,9 @@ def plot_root_condition(
     20
     """
     polynomial, _ = read_constant_data(p, x, weights)
-    roots = np.ravel(roots_of(polynomial) if r is None else read_points(r, "r").array)
-    values = root_condition(polynomial, roots, kind, weights=weights)
-    places = FLOAT64.array(roots)
+    r = roots(polynomial) if r is None else r
+    values = np.ravel(root_condition(polynomial, r, kind, weights=weights))
+    places = FLOAT64.array(read_points(r, "r").array.ravel())
     across = "real part of the root $r$" if places.imag.any() else "root $r$"
     up = f"{kind} root condition ${FORMULAS[kind]}$"
     return _draw(ax, places.real, values, across, up, {"marker": "o", "linestyle": "", **style})
@@ -136,8 +136,8 @@ def _natural_interval(p: Polynomial) -> np.ndarray:
     places = FLOAT64.array(basis.domain if isinstance(basis, Mapped) else ends).real
     if len(set(places)) > 1:
         return np.array([places.min(), places.max()])
-    roots = roots_to_show(p).real if p.degree > 0 else np.empty(0)
-    low, high = (min(roots), max(roots)) if len(roots) else (0.0, 0.0)
+    places = roots_to_show(p).real if p.degree > 0 else np.empty(0)
+    low, high = (min(places), max(places)) if len(places) else (0.0, 0.0)
     margin = (high - low) / 20 or abs(low) / 2 or 1
     return np.array([low - margin, high + margin])
 

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from hybridpoly.api.root_results import Roots
 from hybridpoly.api.roots import roots
 from hybridpoly.core.bases import Basis, Lagrange
 from hybridpoly.core.convert import as_polynomial
@@ -55,15 +56,9 @@ def read_basis_sum(basis: Any, grade: int | None) -> Polynomial:
     return Polynomial([1] * (n + 1), basis)
 
 
-def roots_of(p: Polynomial) -> np.ndarray:
-    """The roots, in mpmath where float64 cannot hold them."""
-    # Constants such as pi have no exact roots, so they are rounded well past float64.
-    return roots(p.to_float(60) if p.kind is Kind.SYMBOLIC else p).values
-
-
 def roots_to_show(p: Polynomial) -> np.ndarray:
     """The roots that a plot can show, as complex128."""
-    values = np.array([complex(value) for value in roots_of(p)], dtype=complex)
+    values = np.array([complex(value) for value in roots(p)], dtype=complex)
     return values[np.isfinite(values)]
 
 
@@ -156,8 +151,9 @@ def root_condition(
     Parameters
     ----------
     p : polynomial
-    r : number or array
-        Roots of p, such as `hp.roots(p).values`. The formula is evaluated at whatever is given.
+    r : number, array or Roots
+        Roots of p. The formula is evaluated at whatever is given. With the result of `hp.roots`,
+        a multiple root gets inf even where its value is rounded.
     kind : {"absolute", "relative", "mixed"}
         B(r)/|p'(r)|, or that divided by |r|, or that multiplied by |r|. All are inf where p'(r)
         is zero. A root at 0 that cannot move has relative condition 0.
@@ -177,7 +173,12 @@ def root_condition(
     if polynomial.degree < 1:
         raise InputError("p is constant, so it has no isolated roots")
     quantity = Quantity(polynomial, given, order=1, power=ROOT_KINDS[kind])
-    return _plan("root_condition", quantity, read_points(r, "r"), digits, path)
+    plan = _plan("root_condition", quantity, read_points(r, "r"), digits, path)
+    if not isinstance(r, Roots):
+        return plan
+    # At a rounded multiple root the derivative is only nearly zero.
+    counts = np.array([count for _, count in r.clusters], dtype=int)
+    return Plan(plan.how, lambda: np.where(np.repeat(counts, counts) > 1, np.inf, plan.run()))
 
 
 @dispatched

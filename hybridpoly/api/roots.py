@@ -1,22 +1,20 @@
 """The roots of a polynomial, with radii that enclose them."""
 
-import re
-from collections.abc import Iterator
-from dataclasses import dataclass
 from typing import Any
 
 import mpmath
-import numpy as np
 import sympy
+from sympy.logic.boolalg import Boolean
 
+from hybridpoly.api.root_results import Roots
 from hybridpoly.core.bases import RecurrenceBasis
 from hybridpoly.core.convert import as_polynomial
-from hybridpoly.core.display import Record
-from hybridpoly.core.enclosure import DOUBLE_DIGITS, Enclosure
-from hybridpoly.core.errors import InputError, LimitError, warn_accuracy
+from hybridpoly.core.enclosure import Enclosure
+from hybridpoly.core.errors import InputError, warn_accuracy
 from hybridpoly.core.how import How, Kind
 from hybridpoly.core.polynomial import Polynomial
-from hybridpoly.core.scalars import DOUBLE_BITS, read_integer, to_mpmath
+from hybridpoly.core.polynomial_base import check_working_degree
+from hybridpoly.core.scalars import DOUBLE_BITS, read_integer
 from hybridpoly.core.weights import read_weights
 from hybridpoly.dispatch import Plan, Task, choose, dispatched
 from hybridpoly.hybrid.algebraic_roots import algebraic_roots
@@ -36,107 +34,10 @@ MULTIPRECISION_DEGREE = 5_000
 CUBIC_DEGREE = 2_000
 ALGEBRAIC_DEGREE = 100
 
-
-@dataclass(frozen=True, repr=False, eq=False)
-class Roots(Record):
-    """The roots of a polynomial, sorted by real part and then by imaginary part.
-
-    Iterating, indexing and `len` work on `values`.
-
-    Attributes
-    ----------
-    values : ndarray
-        The roots, repeated by multiplicity. They are complex128, or mpmath numbers if more than 15
-        digits are wanted or a root is outside the range of float64.
-    radii : ndarray
-        Each value has a root of the given data of its own within its radius.
-    clusters : tuple of (value, multiplicity)
-        The distinct roots.
-    algebraic : tuple of SymPy numbers, or None
-        With ``algebraic=True``, the exact number for each of `values`.
-    nearest, distance, errors : Polynomial, float, ndarray, or None
-        With ``tol=``: the polynomial whose roots these are, its relative distance from the input,
-        and a first-order estimate of each value's error as a root of that multiplicity.
-    how : How
-        The path and method that were used.
-
-    Examples
-    --------
-    >>> import hybridpoly as hp
-    >>> from sympy.abc import x
-    >>> hp.roots(x**3 - 2 * x**2)
-    Roots
-      values:   (0, 0, 2)
-      radii:    (0, 0, 0)
-      clusters: ((0, 2), (2, 1))
-      how:      exact path, method 'squarefree': the input is exact
-    """
-
-    values: np.ndarray
-    radii: np.ndarray
-    clusters: tuple[tuple[Any, int], ...]
-    how: How
-    algebraic: tuple[sympy.Expr, ...] | None = None
-    nearest: Polynomial | None = None
-    distance: float | None = None
-    errors: np.ndarray | None = None
-    _digits: int = DOUBLE_DIGITS
-
-    def __post_init__(self) -> None:
-        for array in (self.values, self.radii, self.errors):
-            if array is not None:
-                array.flags.writeable = False
-
-    def __eq__(self, other: object) -> bool:
-        if not isinstance(other, Roots):
-            return NotImplemented
-        return self.clusters == other.clusters and np.array_equal(self.radii, other.radii)
-
-    def __hash__(self) -> int:
-        return hash(self.clusters)
-
-    def __len__(self) -> int:
-        return len(self.values)
-
-    def __iter__(self) -> Iterator[Any]:
-        return iter(self.values)
-
-    def __getitem__(self, index: Any) -> Any:
-        return self.values[index]
-
-    def _shown(self) -> Iterator[tuple[str, Any]]:
-        digits = max(self._digits, DOUBLE_DIGITS)
-        yield "values", [_Number(value, digits) for value in self.values]
-        yield "radii", [_Number(radius, 2) for radius in self.radii]
-        if len(self.clusters) < len(self.values):
-            yield "clusters", [(_Number(value, digits), count) for value, count in self.clusters]
-        if self.algebraic is not None:
-            yield "algebraic", self.algebraic
-        if self.errors is not None:
-            yield "errors", [_Number(error, 2) for error in self.errors]
-            yield "distance", _Number(self.distance, 2)
-        yield "how", self.how
-
-
-@dataclass(frozen=True)
-class _Number:
-    """A number that prints with its own digits, whatever mpmath's global precision is."""
-
-    value: Any
-    digits: int
-
-    def _part(self, part: Any) -> str:
-        text = mpmath.nstr(to_mpmath(part, 0), self.digits, min_fixed=-5 if self.digits > 2 else -2)
-        return str(text).replace(".0e", "e").removesuffix(".0")
-
-    def __str__(self) -> str:
-        real, imag = self._part(self.value.real), self._part(self.value.imag)
-        if imag == "0":
-            return real
-        return f"{imag}j" if real == "0" else f"{real}{'' if imag[0] == '-' else '+'}{imag}j"
-
-    def _repr_latex_(self) -> str:
-        return re.sub(r"e\+?(-?\d+)", r" \\cdot 10^{\1}", str(self)).replace("j", r"\,i")
+# In multiples of the rounding error: a leading term below FAINT shows no degree, and one above
+# CLEAR leaves no doubt. Up to the grade FAINT_GRADE, all roots of such data are quick to find.
+FAINT, CLEAR = 1e3, 1e6
+FAINT_GRADE = 100
 
 
 @dispatched
@@ -160,8 +61,9 @@ def roots(
 
     Parameters
     ----------
-    p : Polynomial, or anything that `as_polynomial` reads
-        Its coefficients may be rational, algebraic, constants such as pi, or floats.
+    p : Polynomial, anything that `as_polynomial` reads, or a SymPy `Eq`
+        Its coefficients may be rational, algebraic, constants such as pi, or floats. An `Or` of
+        equations stands for their product.
     digits : int, optional
         Raise the precision until each radius is at most 10**-digits times the root's modulus.
     tol : float, optional
@@ -196,8 +98,11 @@ def roots(
     >>> hp.roots(hp.Polynomial([6.0, 0.0, 2.0], hp.Lagrange([0.0, 2.0, 4.0]))).values
     array([2.+0.j, 3.+0.j])
     """
+    if isinstance(digits, sympy.Symbol):
+        raise InputError(f"the second argument is digits; name the variable with x={digits}")
     limit = FLOAT_DEGREE if max_degree is None else read_integer(max_degree, "max_degree")
-    given, p = p, as_polynomial(p, x, max_degree=max(limit, FLOAT_DEGREE))
+    given = _left_side(p)
+    p = as_polynomial(given, x, max_degree=max(limit, FLOAT_DEGREE))
     if p.parameters:
         names = ", ".join(sorted(map(str, p.parameters)))
         raise InputError(
@@ -214,7 +119,9 @@ def roots(
     if how.path == "exact" and kind is Kind.FLOAT:
         p = as_polynomial(given, x, exact=True, max_degree=max(limit, FLOAT_DEGREE))
     goal = output_digits(p, digits)
-    _check_degree(p, _default_limit(p, how, digits, algebraic) if max_degree is None else limit)
+    check_working_degree(
+        p, _default_limit(p, how, digits, algebraic) if max_degree is None else limit
+    )
     check_nonzero(p)
 
     def run() -> Roots:
@@ -226,8 +133,11 @@ def roots(
         if tol is not None:
             allowed = None if scales is None else scales.array
             found, nearest, distance, errors = nearest_roots(p, tol, allowed, digits)
+            if _clear_degree(p) < len(found.values) < p.grade:
+                _warn_of_hidden_degree(p, len(found.values))
             return _record(found, how, goal, nearest=nearest, distance=distance, errors=errors)
-        found = enclose_roots(p, how.method, digits)
+        solved = _settle_degree(p)
+        found = enclose_roots(solved, how.method, digits if solved is p else goal)
         _warn_of_loose_radii(found, digits)
         return _record(found, how, goal)
 
@@ -247,11 +157,49 @@ def _default_limit(p: Polynomial, how: How, digits: int | None, algebraic: bool)
     return FLOAT_DEGREE if double else MULTIPRECISION_DEGREE
 
 
-def _check_degree(p: Polynomial, limit: int) -> None:
-    # Outside a recurrence basis the work, even that of finding the degree, goes with the grade.
-    degree = p.degree if isinstance(p.basis, RecurrenceBasis) else p.grade
-    if degree > limit:
-        raise LimitError(f"degree {degree} is past the limit of {limit}; max_degree= raises it")
+def _left_side(p: Any) -> Any:
+    """The expression that is zero where an equation, or one of several, holds."""
+    if isinstance(p, sympy.Eq):
+        return p.lhs.as_expr() - p.rhs.as_expr()
+    if isinstance(p, sympy.Or):
+        return sympy.Mul(*map(_left_side, p.args))
+    if isinstance(p, bool | Boolean) and not isinstance(p, sympy.Expr):
+        raise InputError(f"roots needs a polynomial, an Eq, or an Or of equations, not {p}")
+    return p
+
+
+def _settle_degree(p: Polynomial) -> Polynomial:
+    """The polynomial to solve, with a warning if rounding leaves the number of roots in doubt."""
+    if (clear := _clear_degree(p)) >= p.degree:
+        return p
+    faint = p._degree_within(FAINT)
+    solved = p
+    if faint < p.degree < p.grade <= FAINT_GRADE:
+        # With more digits the same numbers count as given, and keep their full degree.
+        solved = p.to_float(2 * output_digits(p, None) + p.grade)
+    if clear < p.degree - 2 and clear in (faint, p._degree_within(CLEAR * FAINT)):
+        warn_accuracy(
+            f"the data are very close to those of degree {clear}, so {solved.degree - clear} of "
+            f"the {solved.degree} roots may come from noise; pass tol= with its relative size to "
+            "leave them out"
+        )
+    elif p.degree < p.grade:
+        _warn_of_hidden_degree(p, solved.degree)
+    return solved
+
+
+def _clear_degree(p: Polynomial) -> int:
+    """The degree without the leading terms that are not far above rounding error."""
+    rounded = p.precision and not isinstance(p.basis, RecurrenceBasis)
+    return p._degree_within(CLEAR) if rounded else p.degree
+
+
+def _warn_of_hidden_degree(p: Polynomial, count: int) -> None:
+    warn_accuracy(
+        "the leading terms are close to rounding error, so the data do not show their degree; "
+        f"these are {count} roots of at most {p.grade}, and those far from the basis's nodes or "
+        "interval may come from noise; exact or more precise data would settle it"
+    )
 
 
 def _warn_of_loose_radii(found: Enclosure, digits: int | None) -> None:
@@ -260,8 +208,9 @@ def _warn_of_loose_radii(found: Enclosure, digits: int | None) -> None:
     goal = mpmath.mpf(10) ** -int(digits)
     loose = [r for z, r in zip(found.values, found.radii) if z != 0 and r > goal * abs(z)]
     if loose:
+        widest = mpmath.nstr(mpmath.mpf(max(loose)), 2)
         warn_accuracy(
-            f"{len(loose)} of the roots fall short of {digits} digits, with radii up to "
-            f"{_Number(max(loose), 2)}: they belong to a polynomial of lower degree that fits the "
-            "data only to rounding error; give the data on fewer nodes, or more precisely"
+            f"{len(loose)} of the roots fall short of {digits} digits, with radii up to {widest}: "
+            "they belong to a polynomial of lower degree that fits the data only to rounding "
+            "error; give the data on fewer nodes, or more precisely"
         )

@@ -167,6 +167,8 @@ class Polynomial(PolynomialAlgebra):
 
         if isinstance(other, Polynomial):
             return other
+        if isinstance(other, np.ndarray) and not other.ndim:
+            other = other[()]
         if not is_scalar_input(other):
             return None
         return as_polynomial(other, self._variable_for(other), name="the operand")
@@ -222,6 +224,16 @@ class Polynomial(PolynomialAlgebra):
 
     def __mod__(self, other: Any) -> Self:
         return divmod(self, other)[1]
+
+    def __rdivmod__(self, other: Any) -> tuple["Polynomial", "Polynomial"]:
+        dividend = self._operand(other)
+        return NotImplemented if dividend is None else divmod(dividend, self)
+
+    def __rfloordiv__(self, other: Any) -> "Polynomial":
+        return divmod(other, self)[0]
+
+    def __rmod__(self, other: Any) -> "Polynomial":
+        return divmod(other, self)[1]
 
     def __pow__(self, exponent: int) -> Self:
         one = self.from_roots([], self.basis, x=self.variable)

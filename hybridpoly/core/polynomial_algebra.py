@@ -4,6 +4,7 @@ Each operation runs in the arithmetic of its operands and stays in the left oper
 basis with nodes gets more of them when the result needs them.
 """
 
+import sys
 from collections.abc import Callable
 from typing import Any, Self
 
@@ -26,6 +27,24 @@ class PolynomialAlgebra(PolynomialBase):
     # NumPy and SymPy leave mixed arithmetic to the reflected methods below.
     __array_ufunc__ = None
     _op_priority = 100.0
+
+    @property
+    def __array_interface__(self) -> Any:
+        # NumPy's polynomial classes ignore __array_ufunc__ and would take this for a coefficient.
+        # Only the caller tells that from np.array([p, q]). After the error, a series defers to the
+        # reflected method, and poly1d passes the error on.
+        frame: Any = sys._getframe(1)
+        for caller in filter(None, (frame, frame.f_back)):
+            if caller.f_code.co_qualname.startswith(("as_series", "poly1d.")):
+                raise InputError(
+                    f"NumPy cannot combine its polynomial with a {type(self).__name__} on the "
+                    "right; read it with hp.as_polynomial first"
+                )
+        raise AttributeError("__array_interface__")
+
+    def _sympy_(self) -> Any:
+        """What SymPy reads, as in `sympy.Poly(x) * p` or `sympy.Matrix([[p]])`."""
+        return self.as_expr()  # type: ignore[attr-defined]
 
     def _common_variable(self, other: PolynomialBase) -> sympy.Symbol | None:
         if None not in (self.variable, other.variable) and self.variable != other.variable:

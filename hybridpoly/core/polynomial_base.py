@@ -35,13 +35,21 @@ TOLERATED_LOSS = 6
 GUARDED_TERMS = 50_000
 
 
-def check_degree(degree: int, limit: int = MAX_DEGREE) -> None:
-    """Refuse a degree that is past the limit."""
-    if degree > limit:
-        raise LimitError(
-            f"degree {degree} is past the limit of {limit}; hp.as_polynomial and "
-            "hp.as_polymatrix take max_degree= to read larger input"
-        )
+def check_degree(degree: int, limit: int | None = None) -> None:
+    """Refuse a degree that is past the limit of `max_degree=`, or else past the fixed one."""
+    if degree <= (MAX_DEGREE if limit is None else limit):
+        return
+    shown = degree if degree < 10**20 else mpmath.nstr(mpmath.mpf(degree), 3)
+    if limit is None:
+        raise LimitError(f"degree {shown} is past the fixed limit of {MAX_DEGREE}")
+    # Functions without a limit of their own read their input with the default one.
+    other = ", in this function or in hp.as_polynomial or hp.as_polymatrix" * (limit == MAX_DEGREE)
+    raise LimitError(f"degree {shown} is past the limit of {limit}; max_degree= raises it{other}")
+
+
+def check_working_degree(p: "PolynomialBase", limit: int) -> None:
+    """The same for a polynomial. Outside a recurrence basis all work goes with the grade."""
+    check_degree(p.degree if isinstance(p.basis, RecurrenceBasis) else p.grade, limit)
 
 
 def check_size(bits: int, name: str) -> None:
@@ -193,7 +201,9 @@ class PolynomialBase:
         """The degree if the data are off by this multiple of the usual rounding errors."""
 
         def work(ar: Arithmetic) -> np.ndarray:
-            return ar.array([self.basis.degree(ar.array(self.coeffs), ar, slack)])
+            # Past the range of float64 the work has more bits, but the data do not.
+            room = slack * 2.0 ** max(ar.bits - self.precision, 0)
+            return ar.array([self.basis.degree(ar.array(self.coeffs), ar, room)])
 
         return int(compute(work, self.arithmetic).array[0]) if self.coeffs.size else -1
 

@@ -14,6 +14,7 @@ from hybridpoly.numeric.root_floats import SLACK, Evaluator, row_blocks
 
 MAX_SWEEPS = 1000
 GROUP = 256  # points that move together
+CALM = 0.1  # a step that the other points change by less than this part is nearly Newton's
 CROWDED = 1e11  # the (modulus / gap)^2 at which a squared gap still has five digits
 ISOLATION = 4  # discs count as apart when they would be so at this multiple of their radii
 
@@ -21,6 +22,7 @@ ISOLATION = 4  # discs count as apart when they would be so at this multiple of 
 def aberth(evaluate: Evaluator, start: np.ndarray) -> np.ndarray:
     """Iterate until p is lost in rounding error at every point, or float64 fails there."""
     z = start.copy()
+    pulls, calm = np.zeros(len(z), complex), np.zeros(len(z), bool)
     # Neighbours fall in different groups, so that most points see some that have already moved.
     active = np.argsort(np.arange(len(z)) % 4, kind="stable")
     for _ in range(MAX_SWEEPS):
@@ -32,7 +34,12 @@ def aberth(evaluate: Evaluator, start: np.ndarray) -> np.ndarray:
         for first in range(0, len(active), GROUP):
             part = slice(first, first + GROUP)
             index = active[part]
-            push = newton[part] * _pulls(z, index)
+            # Close to a root the other points hardly matter, and an earlier sum will do.
+            stale = index[~((abs(newton[part] * pulls[index]) < CALM**2) & calm[index])]
+            if stale.size:
+                pulls[stale] = _pulls(z, stale)
+            push = newton[part] * pulls[index]
+            calm[index] = abs(push) < CALM
             moved = z[index] - newton[part] / (1 - push)
             # The error bound is pessimistic, so one more step pays, unless it is a wild one.
             taken = np.isfinite(moved) & (moving[part] | (abs(push) < 0.125))

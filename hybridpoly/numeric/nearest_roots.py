@@ -5,10 +5,15 @@ from typing import Any, NamedTuple
 import numpy as np
 from flint import acb, arb, ctx
 
+from hybridpoly.core.arithmetic import Arithmetic
+from hybridpoly.core.bases import RecurrenceBasis
 from hybridpoly.core.enclosure import Disc, Enclosure, enclosure
 from hybridpoly.core.polynomial import Polynomial
-from hybridpoly.core.scalars import DOUBLE_BITS, to_ball
+from hybridpoly.core.scalars import DOUBLE_BITS, Numbers, read_numbers, to_ball
+from hybridpoly.numeric.conditioning import Quantity
+from hybridpoly.numeric.factor_space import Target, plain, stored, within_range, working_arithmetic
 from hybridpoly.numeric.multiplicity import multiplicity_structure
+from hybridpoly.numeric.projection import LeastSquares, norm
 from hybridpoly.numeric.roots import output_digits, root_discs
 
 
@@ -25,13 +30,55 @@ def nearest_roots(p: Polynomial, tol: Any, weights: Any, digits: int | None) -> 
     """The most degenerate roots within tol, or those of p itself if none can be joined."""
     structure = multiplicity_structure(p, tol, weights=weights, digits=digits)
     goal = output_digits(p, digits)
+    if structure is None and (fit := _lower_degree(p, tol, weights, digits)):
+        return _simple_roots(p, *fit, digits)
+    discs = root_discs(p, digits=digits if structure is None else None)
     if structure is None:
-        roots = enclosure(root_discs(p, digits=digits), goal)
+        roots = enclosure(discs, goal)
         return NearestRoots(roots, p, 0.0, roots.radii)
     centers = [acb(to_ball(root)) for root in structure.roots.tolist()]
-    roots = enclosure(_covering(centers, structure.multiplicities, root_discs(p)), goal)
+    # The refinement approaches a multiple root at zero without ever reaching it.
+    for disc in discs:
+        if disc.center.is_zero():
+            for k, (root, count) in enumerate(zip(structure.roots, structure.multiplicities)):
+                if count == disc.roots and abs(root) <= structure.errors[k]:
+                    centers[k] = disc.center
+    roots = enclosure(_covering(centers, structure.multiplicities, discs), goal)
     errors = np.repeat(structure.errors[list(roots.sources)], [m for _, m in roots.clusters])
     return NearestRoots(roots, structure.nearest, structure.distance, errors)
+
+
+def _lower_degree(
+    p: Polynomial, tol: Any, weights: Any, digits: int | None
+) -> tuple[Polynomial, float, Numbers] | None:
+    """The fit of plainly lower degree if any, its distance, and the errors of its coefficients."""
+    if isinstance(p.basis, RecurrenceBasis) or p.degree < 1:
+        return None
+
+    def fit(ar: Arithmetic) -> tuple[Polynomial, float, Numbers] | None:
+        target = Target(p, weights, ar)
+        target.settle_degree(tol)
+        if not 0 <= target.degree < p.degree:
+            return None
+        solver = LeastSquares(target.measured(target.lift(target.degree)))
+        distance = norm(solver.residual(target.data))
+        coeffs = solver.solve(target.data) * target.scale
+        changes = abs(ar.array(solver.sensitivities()) * target.scale * ar.scalar(distance))
+        low = stored(coeffs, target.factor_basis(target.degree), p, ar)
+        return low, plain(distance), read_numbers(ar.store(changes))
+
+    return within_range(fit, working_arithmetic([p], tol, digits))
+
+
+def _simple_roots(
+    p: Polynomial, low: Polynomial, distance: float, changes: Numbers, digits: int | None
+) -> NearestRoots:
+    own = root_discs(low, digits=digits)
+    discs = _covering([d.center for d in own], tuple(d.roots for d in own), root_discs(p))
+    roots = enclosure(discs, output_digits(p, digits))
+    nearest = low.to_basis(p.basis).with_grade(p.grade)
+    errors = Quantity(low, changes, order=1).at(read_numbers(roots.values), None)
+    return NearestRoots(roots, nearest, distance, errors)
 
 
 def _covering(centers: list[acb], counts: tuple[int, ...], discs: list[Disc]) -> list[Disc]:

@@ -97,12 +97,21 @@ def _rescale(scale: np.ndarray, size: np.ndarray, top: int, *state: np.ndarray) 
     """Move `scale` to fit both the state and 2^top, in place, and return 2^top in that scale."""
     own = np.frexp(size)[1]
     fitted = np.maximum(scale + own, top)
-    # As one factor, these two could underflow while the state times them does not.
-    for factor in np.exp2(-own.astype(float)), np.exp2(scale + own - fitted):
+    shift = scale - fitted
+    # One factor for a long way could underflow while the state times it does not.
+    for step in (shift,) if abs(shift).max() < 1000 else (-own.astype(float), shift + own):
+        factor = np.exp2(step)
         for array in state:
             array *= factor
     scale[:] = fitted
     return np.exp2(top - scale)
+
+
+def _powers(t: np.ndarray, highest: int) -> np.ndarray:
+    powers = np.ones((highest + 1, len(t)), t.dtype)
+    for k in range(highest):
+        np.multiply(powers[k], t, out=powers[k + 1])
+    return powers
 
 
 def _horner(coeffs: _Coefficients, t: np.ndarray, t_error: np.ndarray) -> Values:
@@ -112,13 +121,15 @@ def _horner(coeffs: _Coefficients, t: np.ndarray, t_error: np.ndarray) -> Values
     """
     length = _run_length(abs(t))
     table, tops = coeffs.runs(length)
+    table = table if table.imag.any() else table.real
+    both = np.stack([table, table * np.arange(length)])  # t p' can share the scale of p
 
     def evaluate(index: np.ndarray) -> Values:
         modulus = abs(t[index]) + t_error[index]
-        powers = np.vander(t[index], length + 1, increasing=True).T
-        moduli = np.vander(modulus, length + 1, increasing=True).T
-        sums, sizes = table @ powers[:-1], abs(table) @ moduli[:-1]
-        slopes = (table * np.arange(length)) @ powers[:-1]  # t p' can share the scale of p
+        powers, moduli = _powers(t[index], length), _powers(modulus, length)
+        # A real table acts on the real and the imaginary parts at half the cost.
+        sums, slopes = (both @ powers[:-1].view(both.dtype)).view(complex)
+        sizes = abs(table) @ moduli[:-1]
         relative = length * (t_error[index] / modulus + 4 * ROUNDOFF) + 8 * ROUNDOFF
         relative += coeffs.relative_error
         floor = UNDERFLOW * np.maximum(moduli[-1], 1) / relative

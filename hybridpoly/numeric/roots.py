@@ -7,15 +7,16 @@ noise; the radii are still proved on all of the data.
 
 import functools
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from flint import acb, arb, ctx
 
-from hybridpoly.core.bases import RecurrenceBasis
+from hybridpoly.core.bases import Monomial, RecurrenceBasis
 from hybridpoly.core.enclosure import DOUBLE_DIGITS, Disc, Enclosure, enclosure
 from hybridpoly.core.errors import InputError
 from hybridpoly.core.polynomial import Polynomial
-from hybridpoly.core.scalars import DOUBLE_BITS, bits_to_digits, to_ball
+from hybridpoly.core.scalars import DOUBLE_BITS, bits_to_digits, is_zero, to_ball
 from hybridpoly.numeric.qz import eigenvalues
 from hybridpoly.numeric.root_balls import bits_for, find_discs, mirrored
 from hybridpoly.numeric.root_floats import exponent
@@ -76,6 +77,12 @@ def _own_discs(p: Polynomial, method: str, digits: int | None, goal: int) -> lis
     """The discs of a polynomial whose degree is its grade."""
     if p.grade == 0:
         return []
+    if isinstance(p.basis, Monomial) and p.coeffs[0] == 0:
+        # The iteration would spend quadratic time on points that all stand at zero.
+        zeros = next(k for k, c in enumerate(p.coeffs) if c != 0)
+        rest = Polynomial(replace(p.numbers, array=p.coeffs[zeros:]))
+        if not is_zero(rest.coeffs[0]):
+            return [Disc(acb(0), arb(0), zeros), *_own_discs(rest, method, digits, goal)]
     enough = 0.0
     if p.grade > POLISHED_DEGREE and goal <= DOUBLE_DIGITS:
         enough = ENOUGH if digits is None else 10.0**-digits / 4

@@ -94,7 +94,8 @@ class NodalBasis(Basis):
         for gap, (start, stop) in zip(gaps, itertools.pairwise(self.starts)):
             (u, e), (v, f) = before[start], after[stop]
             others, at_node = u * v, ar.vanishes(gap)
-            powers = [1, *itertools.accumulate([gap] * (stop - start - 1), np.multiply)]
+            gap_factors = [ar.full(len(z), 1), *[gap] * (stop - start - 1)]
+            powers = list(itertools.accumulate(gap_factors, np.multiply))
             # Function j is (z - node)**j times the series of 1/others, cut to keep the degree.
             sums = list(
                 itertools.accumulate(p * weights[stop - 1 - k] for k, p in enumerate(powers))
