@@ -141,12 +141,20 @@ class Balls(Arithmetic):
 
 
 class Exact(Arithmetic):
-    """A SymPy field that holds the given algebraic numbers and parameters."""
+    """A SymPy field that holds the given algebraic numbers and parameters.
 
-    def __init__(self, values: Iterable[Any]) -> None:
+    With radicals beside parameters SymPy falls back on slow general formulas. Work that tests for
+    zero through `vanishes` alone can pass `pivoting=False`, which takes each radical for one more
+    parameter.
+    """
+
+    def __init__(self, values: Iterable[Any], pivoting: bool = True) -> None:
         distinct = list(dict.fromkeys(values))
         exact = [scalars.to_decimal(value) for value in distinct]
         self.field, elements = construct_domain(exact, field=True, extension=True)
+        self._has_relations = bool(self.field.is_EX)
+        if self._has_relations and not pivoting:
+            self.field, elements = construct_domain(exact, field=True, composite=True)
         # Finding an algebraic number in the field again would be slow.
         self._known = dict(zip(distinct, elements))
 
@@ -159,7 +167,7 @@ class Exact(Arithmetic):
         return map_entries(lambda v: self.field.to_sympy(self.field.convert(v)), array)
 
     def vanishes(self, array: np.ndarray) -> np.ndarray:
-        if self.field.is_EX:
+        if self._has_relations:
             return map_entries(scalars.is_zero, self.store(array)).astype(bool)
         return ~array.astype(bool)
 
@@ -170,7 +178,7 @@ RATIONAL = Rationals()
 Work = Callable[[Arithmetic], np.ndarray]
 
 
-def arithmetic_for(*things: Any, grade: int = 0) -> Arithmetic:
+def arithmetic_for(*things: Any, grade: int = 0, pivoting: bool = True) -> Arithmetic:
     """The arithmetic that holds the numbers of all these polynomials, bases and `Numbers`.
 
     `grade` is the highest grade that the work reaches, where that passes the polynomials' own.
@@ -187,7 +195,7 @@ def arithmetic_for(*things: Any, grade: int = 0) -> Arithmetic:
         return Mpmath(bits) if any(part.is_multiprecision for part in parts) else FLOAT64
     if all(part.kind is Kind.EXACT and part.is_rational for part in parts):
         return RATIONAL
-    return Exact(value for part in parts for value in part.array.ravel().tolist())
+    return Exact((value for part in parts for value in part.array.ravel().tolist()), pivoting)
 
 
 def compute(work: Work, ar: Arithmetic, underflow: str = "raise") -> Numbers:
@@ -208,7 +216,7 @@ def compute(work: Work, ar: Arithmetic, underflow: str = "raise") -> Numbers:
 
 def compute_for(work: Work, *things: Any, grade: int = 0, underflow: str = "raise") -> Numbers:
     """`compute` in the arithmetic of these things, with guard bits where a basis needs them."""
-    ar = arithmetic_for(*things, grade=grade)
+    ar = arithmetic_for(*things, grade=grade, pivoting=False)
     lost = ar.bits and max(
         getattr(t.basis if hasattr(t, "coeffs") else t, "lost_bits", 0) for t in things
     )

@@ -61,6 +61,11 @@ def infer_variable(objects: Iterable[Any], x: Any = None) -> sympy.Symbol | None
     candidates = declared or free
     if len(candidates) > 1:
         names = ", ".join(sorted(map(str, candidates)))
+        if len(set(map(str, candidates))) == 1:
+            raise InputError(
+                f"the input has symbols of one name with different assumptions ({names}); use the "
+                "same Symbol throughout"
+            )
         raise InputError(f"the input has several symbols ({names}); name the variable with x=")
     return next(iter(candidates), None)
 

@@ -205,7 +205,8 @@ class PolynomialBase:
             room = slack * 2.0 ** max(ar.bits - self.precision, 0)
             return ar.array([self.basis.degree(ar.array(self.coeffs), ar, room)])
 
-        return int(compute(work, self.arithmetic).array[0]) if self.coeffs.size else -1
+        ar = arithmetic_for(self, pivoting=False)
+        return int(compute(work, ar).array[0]) if self.coeffs.size else -1
 
     def _derive(self, work: Work, basis: Basis, *others: Any, grade: int = 0) -> Self:
         return type(self)(

@@ -34,6 +34,10 @@ def sample_function(
             raise InputError(
                 "derivative data need a SymPy expression, or a function that accepts a symbol"
             ) from error
+    if sampled.is_real:
+        # Along the real line, functions such as abs have derivatives too.
+        real = sympy.Dummy(real=True)
+        formula, t = formula.subs(t, real), real
     series = [formula.diff(t, j) / math.factorial(j) for j in range(max(sampled.confluency))]
     places = [(sampled.nodes[i], j) for i, j in zip(sampled.owners, sampled.orders)]
     data = [read_number(series[j].subs(t, to_sympy(node)), f"f({node})") for node, j in places]

@@ -14,7 +14,7 @@ from hybridpoly.numeric.root_floats import SLACK, Evaluator, row_blocks
 
 MAX_SWEEPS = 1000
 GROUP = 256  # points that move together
-CALM = 0.1  # a step that the other points change by less than this part is nearly Newton's
+CALM = 0.3  # a step that the other points change by less than this part is nearly Newton's
 CROWDED = 1e11  # the (modulus / gap)^2 at which a squared gap still has five digits
 ISOLATION = 4  # discs count as apart when they would be so at this multiple of their radii
 

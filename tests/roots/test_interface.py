@@ -110,3 +110,35 @@ def test_global_precision_is_neither_used_nor_changed(p):
         found = hp.roots(p, digits=25)
         assert flint.ctx.prec == mpmath.mp.prec == 10
     assert found.clusters == expected.clusters
+
+
+def test_equations():
+    assert hp.roots(sympy.Eq(x**2, 4)).clusters == ((-2, 1), (2, 1))
+    assert hp.roots(sympy.Eq(a, 1) | sympy.Eq(2 * a, -1)).clusters == ((-0.5, 1), (1, 1))
+    for statement in (sympy.Ne(x, 1), x > 1, sympy.true, False):
+        with pytest.raises(hp.InputError, match="an Eq"):
+            hp.roots(statement)
+
+
+def test_messages_name_the_keyword_of_roots():
+    for degree in (10**9, 10**5000):
+        with pytest.raises(hp.LimitError, match=r"max_degree= raises it$"):
+            hp.roots(x**degree)
+    with pytest.raises(hp.InputError, match="x=x"):
+        hp.roots(x**2 - 1, x)
+
+
+def test_latex_has_a_line_for_each_distinct_root():
+    lines = hp.roots((x - 1) ** 3 * (x + 2))._repr_latex_().split(r"\\")
+    assert "-2 & 0 &" in lines[1] and "1 & 0 &" in lines[2] and "3" in lines[2]
+    assert hp.roots(x**60 - 1)._repr_latex_().count(r"\\") < 30
+
+
+def test_roots_at_zero_are_exact():
+    assert hp.roots(x**20_000 * (x - 2.0)).clusters == ((0, 20_000), (2, 1))
+    assert hp.roots(hp.Polynomial([0.0, 0, 0, 1]), tol=1e-8).clusters == ((0, 3),)
+
+
+def test_a_rounded_multiple_root_has_infinite_condition():
+    p = (3 * x - 1) ** 2 * (x - 1)
+    assert hp.root_condition(p, hp.roots(p)).tolist() == [np.inf, np.inf, 8]

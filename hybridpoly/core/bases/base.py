@@ -16,7 +16,7 @@ import numpy as np
 
 from hybridpoly.core.arithmetic import Arithmetic, Mpmath, compute_for
 from hybridpoly.core.display import to_text
-from hybridpoly.core.errors import InputError
+from hybridpoly.core.errors import InputError, LimitError
 from hybridpoly.core.how import Kind
 from hybridpoly.core.scalars import (
     DOUBLE_BITS,
@@ -31,6 +31,7 @@ from hybridpoly.core.scalars import (
 CLOSE = 1e-5
 
 Product = Callable[[np.ndarray, np.ndarray], np.ndarray]
+MAX_MATRIX_GRADE = 10_000
 Split = tuple[np.ndarray, np.ndarray]
 
 
@@ -181,6 +182,10 @@ class Basis(ABC):
         self.check_grade(n)
         if ar is not None:
             return self.derivative(ar.eye(n + 1), ar)
+        if n > MAX_MATRIX_GRADE:
+            raise LimitError(
+                f"grade {n} is past the fixed limit of {MAX_MATRIX_GRADE} for a matrix"
+            )
         return compute_for(lambda ar: self.differentiation_matrix(n, ar), self, grade=n).array
 
     def __repr__(self) -> str:
