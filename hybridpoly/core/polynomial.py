@@ -18,7 +18,7 @@ from hybridpoly.core.bases import (
     convert,
 )
 from hybridpoly.core.bases.base import show_numbers
-from hybridpoly.core.bases.nodes import leja_order
+from hybridpoly.core.bases.nodes import is_closed_under_conjugation, leja_order
 from hybridpoly.core.convert_numpy import to_numpy
 from hybridpoly.core.display import latex_text, to_latex, to_text
 from hybridpoly.core.errors import InputError
@@ -29,7 +29,7 @@ from hybridpoly.core.polynomial_base import (
     check_degree,
 )
 from hybridpoly.core.sampling import sample_function
-from hybridpoly.core.scalars import is_closed_under_conjugation, read_numbers
+from hybridpoly.core.scalars import read_numbers
 
 
 class Polynomial(PolynomialAlgebra):

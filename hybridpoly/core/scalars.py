@@ -10,7 +10,6 @@ import math
 import numbers
 import sys
 import threading
-from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -251,18 +250,6 @@ def is_zero(number: Any) -> bool:
     if kind_of(number) is Kind.EXACT:
         return bool(sympy.minimal_polynomial(number).is_Symbol)
     return sympy.cancel(number) == 0 or bool(number.equals(0))
-
-
-def is_closed_under_conjugation(values: np.ndarray) -> bool:
-    """Whether numbers that have been read are their own conjugates, with multiplicity."""
-    if all(isinstance(v, sympy.Basic) for v in values):
-        return Counter(values) == Counter(map(sympy.conjugate, values))
-    # Negating an mpmath number would round it.
-    upper = sorted((v.real, v.imag) for v in values if v.imag > 0)
-    lower = sorted(((v.real, v.imag) for v in values if v.imag < 0), key=lambda v: (v[0], -v[1]))
-    return len(upper) == len(lower) and all(
-        u[0] == v[0] and u[1] + v[1] == 0 for u, v in zip(upper, lower)
-    )
 
 
 def to_sympy(value: Any) -> sympy.Expr:

@@ -14,9 +14,10 @@ import numpy as np
 
 from hybridpoly.core.accuracy import refine, zero_bits
 from hybridpoly.core.arithmetic import Balls, arithmetic_for, arithmetic_of_digits, round_balls
+from hybridpoly.core.bases.nodes import is_closed_under_conjugation
 from hybridpoly.core.polynomial import Polynomial
 from hybridpoly.core.root_conditions import check_nearest, condition_rows, no_such_polynomial
-from hybridpoly.core.scalars import Numbers, is_closed_under_conjugation, is_zero, map_entries
+from hybridpoly.core.scalars import Numbers, is_zero, map_entries
 
 
 def nearest_with_roots(

@@ -205,7 +205,7 @@ def show_numbers(values: Iterable[Any]) -> str:
     """A list, shortened if it is long, in which whole floats do not look like integers."""
     texts = [(to_text(v), isinstance(v, float)) for v in values]
     marked = [t + ".0" if inexact and t.lstrip("-").isdigit() else t for t, inexact in texts]
-    return f"[{to_text(marked)[1:-1]}]"
+    return f"[{to_text(marked)[1:-1].removesuffix(',')}]"
 
 
 def read_exactly(value: Any) -> Any:

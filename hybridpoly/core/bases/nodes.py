@@ -1,10 +1,11 @@
-"""Checking, ordering and adding interpolation nodes.
+"""Checking, ordering and adding interpolation nodes, or other sets of points.
 
 Leja's rule takes next the point whose product of distances to those taken is largest, which
 keeps interpolation well conditioned (Reichel, "Newton interpolation at Leja points").
 """
 
 import itertools
+from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
@@ -38,6 +39,18 @@ def read_nodes(values: Any) -> tuple[Any, ...]:
             "derivatives at a node, list it once in HermiteInterpolational(nodes, confluency)"
         )
     return nodes
+
+
+def is_closed_under_conjugation(values: np.ndarray) -> bool:
+    """Whether numbers that have been read are their own conjugates, with multiplicity."""
+    if all(isinstance(v, sympy.Basic) for v in values):
+        return Counter(values) == Counter(map(sympy.conjugate, values))
+    # Negating an mpmath number would round it.
+    upper = sorted((v.real, v.imag) for v in values if v.imag > 0)
+    lower = sorted(((v.real, v.imag) for v in values if v.imag < 0), key=lambda v: (v[0], -v[1]))
+    return len(upper) == len(lower) and all(
+        u[0] == v[0] and u[1] + v[1] == 0 for u, v in zip(upper, lower)
+    )
 
 
 def _positions(nodes: Sequence[Any]) -> np.ndarray | None:
