@@ -25,7 +25,7 @@ from hybridpoly.numeric.roots import check_nonzero
 def algebraic_roots(p: Polynomial, digits: int) -> tuple[Enclosure, tuple[sympy.Expr, ...]]:
     """The certified roots, and beside each value the algebraic number that it stands for."""
     check_nonzero(p)
-    field, (f,) = read_polynomials([p.to_basis(Monomial()).coeffs])
+    field, (f,) = read_polynomials([p.to_basis(Monomial()).coeffs.tolist()])
     found = [
         (disc._replace(roots=multiplicity), number)
         for g, multiplicity in irreducible_factors(f)

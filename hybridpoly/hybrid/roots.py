@@ -61,7 +61,7 @@ def _are_proved(discs: list[Disc]) -> bool:
 def _algebraic_discs(p: Polynomial, digits: int) -> list[Disc] | None:
     """The discs of the square-free factors, or None if the field of the data is too large."""
     try:
-        field, (f,) = read_polynomials([p.to_basis(Monomial()).coeffs])
+        field, (f,) = read_polynomials([p.to_basis(Monomial()).coeffs.tolist()])
     except LimitError:
         return None
     bits, factors = bits_for(digits), squarefree_factors(f)

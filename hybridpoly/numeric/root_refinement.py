@@ -94,7 +94,8 @@ class Refinement:
         self._settle_origin()
         for _ in range(1000 + 4 * self.grade):
             for _ in range(SWEEPS_PER_SURVEY):
-                if not all([self._step(i) for i in np.flatnonzero(~self.settled)]):  # noqa: C419
+                moving = np.flatnonzero(~self.settled).tolist()
+                if not all([self._step(i) for i in moving]):  # noqa: C419
                     self.precision = self._doubled(self.precision)
                     break
             for group in self._overlapping_groups():
