@@ -156,7 +156,8 @@ class BarycentricForm(FloatForm):
     def realization(self) -> Realization:
         with mpmath.workprec(self.fit.function.bits):
             system = self.fit.function.realization()
-        return Realization(*map(self._written, system))
+        A, B, C, D, *E = map(self._written, system)
+        return Realization(A, B, C, D, E[0] if E else None)
 
     def family(self, degree: int) -> list[Linear]:
         with mpmath.workprec(self.fit.function.bits), np.errstate(all="ignore"):

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -205,6 +205,18 @@ def in_one_field(arrays: Sequence[np.ndarray]) -> tuple[Field, list[np.ndarray]]
     return field, [np.fromiter(stream, object, a.size).reshape(a.shape) for a in arrays]
 
 
+def _blur(points: Numbers) -> float:
+    """The rounding error of float64 points relative to their spread, which the values may share."""
+    array = points.array
+    if array.dtype == object or array.ndim != 1 or len(array) < 4:
+        return 0.0
+    with np.errstate(all="ignore"):
+        mantissas = np.frexp([array.real, array.imag])[0] * 2**45
+        blur = 2.0**-52 * abs(array).max() / abs(array - array[0]).max()
+    # Points with few significant bits, such as integers, were not rounded.
+    return float(blur) if (mantissas % 1).any() and blur < 1e-6 else 0.0
+
+
 @dataclass(frozen=True)
 class Precision:
     """The working precision of the numeric path, and the misfit that it aims for."""
@@ -235,7 +247,10 @@ class Precision:
         if isinstance(raw, np.ndarray) and raw.dtype.kind in "fc":
             unit = max(unit, float(np.finfo(raw.dtype).eps))
         # A tolerance at the level of rounding cannot tell the data from their errors.
-        return cls(bits, Goal.of(tol if tol and tol >= 2.0 ** (7 - bits) else None, unit), tol)
+        goal = Goal.of(tol if tol and tol >= 2.0 ** (7 - bits) else None, unit)
+        if not goal.given and (blur := 4 * _blur(points)) > goal.clean:
+            goal = replace(goal, clean=blur, ceiling=max(goal.ceiling, blur))
+        return cls(bits, goal, tol)
 
     def round(self, numbers: Numbers, name: str) -> np.ndarray:
         """The numbers in float64 or in mpmath, of a real type if they are all real."""

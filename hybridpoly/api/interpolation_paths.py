@@ -65,7 +65,8 @@ def exact_samples(
     request: Request, table: Table, points: np.ndarray, values: np.ndarray
 ) -> RationalInterpolant:
     """Interpolate a table whose entries are given as SymPy numbers."""
-    data = table, *request.closed(points, values)
+    points, values = request.closed(points, values)
+    data = table, points, values
     scalar = values[0].size == 1 if request.shape else True
     return _exact(request, _problem(*data), partial(_exact_family, *data) if scalar else None)
 
@@ -216,7 +217,13 @@ def _modelled(
     request: Request, model: Model, points: np.ndarray, precision: Precision, misfit: float
 ) -> RationalInterpolant:
     _check_misfit(model.misfit, precision)
-    goal = precision.goal
+    goal, values = precision.goal, model.singular_values[: model.degree]
+    gaps = np.flatnonzero(values[1:] <= 1e-3 * values[:-1]) + 1
+    if len(gaps) and model.degree >= 1.5 * gaps[-1] + 4 and values[gaps[-1]] < 100 * goal.ceiling:
+        warn_accuracy(
+            f"the data look like a function of degree {gaps[-1]} with noise, so the interpolant of "
+            f"degree {model.degree} may have spurious poles; pass a tol= above the noise"
+        )
     tol = max(min(100 * model.misfit, goal.ceiling), 3 * model.misfit, goal.unit**0.75)
     form = StateSpaceForm(precision.bits, Structure(model.system, points, tol, precision.bits))
     degrees = Degrees(model.degree, model.degree, True, None)

@@ -4,6 +4,7 @@ from collections import deque
 from dataclasses import dataclass
 from typing import Any
 
+import flint
 import numpy as np
 import sympy
 
@@ -12,7 +13,7 @@ from hybridpoly.core.errors import InputError, warn_accuracy
 from hybridpoly.core.how import How, Kind
 from hybridpoly.core.polymatrix import PolyMatrix
 from hybridpoly.core.polynomial import Polynomial
-from hybridpoly.core.polynomial_base import sum_of_powers
+from hybridpoly.core.rational_sums import rational_sum
 from hybridpoly.core.realization import Realization
 from hybridpoly.core.scalars import read_numbers
 from hybridpoly.exact import rational_structure as exact
@@ -91,8 +92,8 @@ def expression_pairs(data: RationalData, s: sympy.Symbol, bits: int) -> Rows:
     """Each entry as its numerator and denominator."""
 
     def write(f: Any) -> sympy.Expr:
-        if not bits and data.field is RATIONALS and f.denom() == 1:
-            return sum_of_powers([sympy.Integer(int(c)) for c in f.numer().coeffs()], s)
+        if isinstance(f, flint.fmpz_poly):
+            return rational_sum(list(map(sympy.Integer, map(int, f.coeffs()))), s)
         if not bits:
             return data.field.to_expr(f, s)
         terms = []
@@ -110,8 +111,9 @@ def expression_pairs(data: RationalData, s: sympy.Symbol, bits: int) -> Rows:
             return write(top), sympy.S.One
         if data.field is RATIONALS and not bits:
             # Integer coefficients read better than those of a monic denominator.
-            scale = top.denom().lcm(bottom.denom())
-            top, bottom = top * scale, bottom * scale
+            above, below = top.denom(), bottom.denom()
+            common = above.gcd(below)
+            top, bottom = top.numer() * (below // common), bottom.numer() * (above // common)
         known = next((expr for f, expr in written if f == bottom), None)
         if known is None:
             written.appendleft((bottom, known := write(bottom)))

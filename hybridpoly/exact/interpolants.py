@@ -72,7 +72,8 @@ class Solutions:
         ]
         return [
             Linear(
-                *map(field.coefficients, row.entries[::-1]),
+                field.coefficients(row.entries[1]),
+                field.coefficients(row.entries[0]),
                 [field.to_sympy(problem.gate(row, node)[0]) for node in problem.nodes],
             )
             for row in [base, *directions]

@@ -88,7 +88,7 @@ def from_samples(field: Field, samples: Samples) -> Problem:
     """The problem of matching Taylor coefficients, scalar or matrix-valued."""
     p, m = samples.values.shape[1:] or (1, 1)
     conditions, nodes = [], []
-    for index in np.flatnonzero(samples.counts):
+    for index in np.flatnonzero(samples.counts).tolist():
         point = samples.nodes[index] if index < samples.infinity else None
         series = samples.series(index).reshape(-1, p, m)
         nodes.append(Node(point, range(p), []))

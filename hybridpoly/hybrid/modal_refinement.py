@@ -36,7 +36,8 @@ def refined(field: Any, G: Ratios, blocks: list[Block]) -> list[Block]:
     free = [M.astype(complex) != 0 for M in parts]
     equations = []
     for z in (z.mid() for z in [*points, *beside] if not size(z).is_zero()):
-        residual, columns = values(strict, z), []
+        residual = values(strict, z)
+        columns: list[np.ndarray] = []
         for block in blocks:
             inverse = solve(identity(len(block.A)) * z - block.A, identity(len(block.A)))
             left, right = block.C @ inverse, inverse @ block.B

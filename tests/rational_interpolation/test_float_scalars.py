@@ -190,3 +190,9 @@ def test_weights_ask_for_relative_accuracy():
     values = 1 / (HALF + 1) ** 6
     r = hp.rational_interpolate(HALF, values, tol=1e-6, weights=np.abs(values))
     assert np.abs(r(HALF) / values - 1).max() <= 1e-6
+
+
+def test_rounded_points_far_from_the_origin_give_no_spurious_poles():
+    t = np.linspace(0, 1, 12)
+    r = hp.rational_interpolate(t + 1e6, 1 / (t + 1))
+    assert r.degree == 1 and abs(r.poles()[0] - 999999) < 1e-8

@@ -62,3 +62,11 @@ def test_an_interpolant_is_a_rational_matrix():
     for values in ([6, 3, 2], [6.0, 3.0, 2.0]):
         r = hp.rational_interpolate(range(3), values)
         assert abs(hp.feedback(r).poles()[0] + 7) < 1e-12 and abs(r(np.inf)) < 1e-12
+
+
+def test_slight_noise_in_matrix_data_adds_no_poles():
+    rng = np.random.default_rng(0)
+    values = rng.normal(size=(2, 2)) / product([-1, -2])[:, None, None]
+    values[:, 0, 0] += 1 / product([-0.5])
+    values[:5] += 2e-11 * rng.normal(size=(5, 2, 2))
+    assert hp.rational_interpolate(POINTS, values, real=True).degree == 5

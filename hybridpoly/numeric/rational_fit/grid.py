@@ -142,7 +142,7 @@ def _symmetrized(samples: Samples, mirror: np.ndarray) -> Samples | None:
 def _radii(samples: Samples, unit: float) -> np.ndarray:
     reach = 2 * sizes(samples.nodes).max(initial=0)
     radii = np.append(nearest_gaps(samples.nodes), reach)
-    for node in np.flatnonzero(samples.counts > 1):
+    for node in np.flatnonzero(samples.counts > 1).tolist():
         growth = _growth(largest_entries(samples.series(node)), unit)
         if growth and node == samples.infinity:
             radii[node] = max(reach, growth)

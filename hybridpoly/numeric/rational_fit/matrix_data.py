@@ -122,12 +122,10 @@ def _pencil(grid: Grid, shifted: Samples, rows: list[Index], columns: list[Index
         directions = like(samples.values, (orders == 0)[:, None, None] * np.eye(size))
         return directions, samples.values[samples.starts[nodes] + orders]
 
-    return Pencil(
-        *(finish(divided_differences(f, rows, columns), True, True) for f in (samples, shifted)),
-        *(finish(blocks[:, None], True, False) for blocks in data(rows, p)),
-        *(finish(blocks[None], False, True) for blocks in data(columns, m)),
-        _limit(grid),
-    )
+    L, Ls = (finish(divided_differences(f, rows, columns), True, True) for f in (samples, shifted))
+    left, V = (finish(blocks[:, None], True, False) for blocks in data(rows, p))
+    right, W = (finish(blocks[None], False, True) for blocks in data(columns, m))
+    return Pencil(L, Ls, left, V, right, W, _limit(grid))
 
 
 def _limit(grid: Grid) -> np.ndarray | None:

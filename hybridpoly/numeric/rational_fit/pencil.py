@@ -119,17 +119,20 @@ def choose(
     goal: Goal,
     judge: Callable[[Realization], float],
 ) -> Model | None:
-    """Judge systems of rising degree, until one meets the goal."""
-    best = None
+    """Judge systems of rising degree, until one meets the goal.
+
+    After a gap in the singular values and a tolerable fit, a better fit without a gap fits noise.
+    """
+    best, settled = None, False
     for system, degree in systems:
-        if system is None:
+        gap = 0 < degree < len(values) and values[degree] <= 1e-3 * values[degree - 1]
+        if system is None or (settled and not gap):
             continue
         model = Model(system, degree, _misfit(system, judge), values)
-        gap = 0 < degree < len(values) and values[degree] <= 1e-3 * values[degree - 1]
         if model.misfit <= (goal.clean if gap else goal.aim):
             return model
         if model.misfit < (best.misfit / GAIN if best else math.inf):
-            best = model
+            best, settled = model, gap and model.misfit <= goal.ceiling
     return best
 
 

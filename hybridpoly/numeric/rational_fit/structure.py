@@ -32,6 +32,7 @@ from hybridpoly.numeric.rational_fit.matrix_data import fit_matrices
 from hybridpoly.numeric.rational_fit.scalar import fit_scalars
 
 MAX_POINTS = 1000
+MAX_SCATTERED = 8  # the ring of a higher multiplicity is as wide as the data
 REFITS = 2
 
 
@@ -136,7 +137,7 @@ class Structure:
     def _common(self, first: np.ndarray, second: np.ndarray) -> np.ndarray:
         """The roots that both have. Errors scatter a multiple one, but keep its polynomial."""
         allowed, common = 3 * self.tol**0.5, []
-        for count in range(min(len(first), len(second)), 0, -1):
+        for count in range(MAX_SCATTERED, 0, -1):
             for root in first:
                 if root not in first or count > min(len(first), len(second)):
                     continue
