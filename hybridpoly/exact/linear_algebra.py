@@ -9,7 +9,8 @@ from typing import Any, TypeAlias
 
 from flint import fmpq_mat, fmpq_poly
 
-from hybridpoly.exact.algebraic import AlgebraicNumber, NumberField
+from hybridpoly.exact.algebraic import NumberField
+from hybridpoly.exact.algebraic_number import AlgebraicNumber
 from hybridpoly.exact.fields import Element, Field, PrimeField
 
 Constants: TypeAlias = list[list[Element]]

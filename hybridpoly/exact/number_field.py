@@ -18,14 +18,10 @@ import sympy
 from flint import acb, fmpq_mat, fmpq_poly, fmpz_poly
 
 from hybridpoly.core.errors import InputError, LimitError
-from hybridpoly.exact.algebraic import (
-    AlgebraicNumber,
-    NumberField,
-    NumberPoly,
-    column_matrix,
-    root_in,
-)
+from hybridpoly.exact.algebraic import NumberField, root_in
+from hybridpoly.exact.algebraic_number import AlgebraicNumber, column_matrix
 from hybridpoly.exact.fields import RATIONALS, Element, Field, Poly, to_rational
+from hybridpoly.exact.number_poly import NumberPoly
 
 MAX_FIELD_DEGREE = 128
 MAX_ALGEBRA_DEGREE = 512

@@ -6,8 +6,8 @@ irreducible factors come from a square-free norm, by Trager's method.
 
 import itertools
 
-from hybridpoly.exact.algebraic import NumberPoly
 from hybridpoly.exact.fields import Poly
+from hybridpoly.exact.number_poly import NumberPoly
 
 
 def monic(f: Poly) -> Poly:
