@@ -6,12 +6,22 @@ which terms the answer has; one constant linear system then gives their coeffici
 
 Multiplying out proves the identities. The kernel basis is minimal, because in each degree it spans
 as much as the kernel modulo the prime does, and that is at least as large as the true one.
+
+If the rows have only one relation, Cramer's rule and one modular inverse give the same answer.
 """
 
-from hybridpoly.exact.elimination import rank
+from hybridpoly.exact.elimination import cramer, largest_minor, null_vector
 from hybridpoly.exact.fields import Element, Field, Poly
 from hybridpoly.exact.linear_algebra import Constants, pivot_columns, solve
-from hybridpoly.exact.matrices import Matrix, images, product, row_degrees, transpose
+from hybridpoly.exact.matrices import (
+    Matrix,
+    images,
+    product,
+    row_degrees,
+    submatrix,
+    transpose,
+    uneven_column,
+)
 from hybridpoly.exact.row_module import RowModule, pack, unpack
 
 # Past this many rational unknowns, the dense linear system takes too much memory.
@@ -23,10 +33,11 @@ def combinations(field: Field, A: Matrix, B: Matrix) -> tuple[Matrix, Matrix]:
 
     A has at least one row, and the rows of B are known to be combinations of its rows.
     """
-    if not field.characteristic and 0 < rank(field, A) < len(A):
-        lifted = _by_lifting(field, A, B)
-        if lifted is not None:
-            return lifted
+    rows, columns = ([], []) if field.characteristic else largest_minor(field, A)
+    if 0 < len(rows) < len(A):
+        found = len(rows) == len(A) - 1 and _with_one_relation(field, A, B, rows, columns)
+        if found := found or _by_lifting(field, A, B):
+            return found
     X, kernel = _by_reduction(field, A, B)
     return X, kernel.rows() if kernel else []
 
@@ -38,6 +49,35 @@ def _by_reduction(field: Field, A: Matrix, B: Matrix) -> tuple[Matrix, RowModule
         return X, None
     kernel = RowModule(field, relations)
     return [kernel.divide(row)[1] for row in X], kernel
+
+
+def _with_one_relation(
+    field: Field, A: Matrix, B: Matrix, rows: list[int], columns: list[int]
+) -> tuple[Matrix, Matrix] | None:
+    """The result of `combinations`, given a largest minor that leaves out one row; or None."""
+    kernel = RowModule(field, [null_vector(field, transpose(A), columns, rows)])
+    (N,), (j,) = kernel.rows(), kernel.basis
+    if not B:
+        return [], [N]
+    others = [i for i in range(len(A)) if i != j]
+    weights = uneven_column(field, len(others))
+    tail = [N[i] for i in others]
+    common, inverse, _ = product([tail], weights)[0][0].xgcd(N[j])
+    if common.degree() != 0:
+        return None
+    # The rational solutions are Y / det + t N, and t N[j] is fixed modulo N[j] by clearing det.
+    det, Y = cramer(
+        field,
+        transpose(submatrix(A, others, columns)),
+        transpose(submatrix(B, range(len(B)), columns)),
+    )
+    X, content = [], det / N[j]
+    for y in transpose(Y):
+        y = [f / content for f in y]
+        pivot = -product([y], weights)[0][0] % N[j] * inverse % N[j]
+        row = [(f + pivot * g) / N[j] for f, g in zip(y, tail)]
+        X.append([*row[:j], pivot, *row[j:]])
+    return X, [N]
 
 
 def _by_lifting(field: Field, A: Matrix, B: Matrix) -> tuple[Matrix, Matrix] | None:

@@ -22,9 +22,3 @@ def all_left_solutions(field: Field, A: Matrix, B: Matrix) -> tuple[Matrix, Matr
     """The X of least row degrees with X A = B, and a minimal basis of the left kernel of A."""
     module = RowModule(field, A)
     return None if any(any(module.divide(row)[1]) for row in B) else combinations(field, A, B)
-
-
-def solve_left(field: Field, A: Matrix, B: Matrix) -> Matrix | None:
-    """The polynomial X of least row degrees with X A = B, or None if there is none."""
-    solutions = all_left_solutions(field, A, B)
-    return None if solutions is None else solutions[0]

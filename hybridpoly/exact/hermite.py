@@ -24,6 +24,7 @@ from hybridpoly.exact.matrices import (
     product,
     submatrix,
     transpose,
+    uneven_column,
 )
 from hybridpoly.exact.polynomials import monic
 from hybridpoly.exact.popov import popov
@@ -116,7 +117,7 @@ def _of_nonsingular(field: Field, B: Matrix) -> Matrix:
         return _by_insertion(field, T, False)[0]
 
     # At the roots of det that the last entry of X lacks, the row module is given by v X = 0.
-    det, X = cramer(field, B, [[field.polynomial([7 * i * i % 23 + 1])] for i in range(n)])
+    det, X = cramer(field, B, uneven_column(field, n))
     plain, common = det, det.gcd(X[-1][0])
     while common.degree() > 0:
         plain = plain / common

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import TypeAlias
 
-from hybridpoly.exact.fields import Field, Poly
+from hybridpoly.exact.fields import Element, Field, Poly
 
 Matrix: TypeAlias = list[list[Poly]]
 
@@ -12,6 +12,16 @@ def identity(field: Field, n: int) -> Matrix:
     """The n by n identity over the polynomials of `field`."""
     zero, one = field.polynomial([]), field.polynomial([1])
     return [[one if i == j else zero for j in range(n)] for i in range(n)]
+
+
+def constant(field: Field, A: Sequence[Sequence[Element]]) -> Matrix:
+    """A matrix of elements or integers as one of polynomials."""
+    return [[field.polynomial([c]) for c in row] for row in A]
+
+
+def uneven_column(field: Field, n: int) -> Matrix:
+    """A fixed column of small integers that is unlikely to be special for any matrix."""
+    return constant(field, [[7 * i * i % 23 + 1] for i in range(n)])
 
 
 def transpose(A: Matrix) -> Matrix:

@@ -10,6 +10,7 @@ import math
 from flint import fmpq_poly, fmpz, fmpz_mat, fmpz_poly, nmod_mat, nmod_poly
 
 from hybridpoly.exact.fields import word_primes
+from hybridpoly.exact.lifting import combine
 from hybridpoly.exact.matrices import Matrix, row_degrees, transpose
 
 
@@ -28,9 +29,10 @@ def modular_cramer(A: Matrix, B: Matrix) -> tuple[fmpq_poly, Matrix]:
         if modulus**2 > 4 * squared_bound:
             break
         if residues := _interpolate(left, right, points, p):
-            results = [_combine(f, modulus, g, p) for f, g in zip(results, residues)]
+            results = [combine(f, modulus, g, p) for f, g in zip(results, residues)]
             modulus *= p
-    det, *entries = (fmpq_poly(f, math.prod(scales)) for f in results)
+    signed = ([c - modulus if 2 * c > modulus else c for c in f.coeffs()] for f in results)
+    det, *entries = (fmpq_poly(coeffs, math.prod(scales)) for coeffs in signed)
     return det, [entries[i * width : (i + 1) * width] for i in range(n)]
 
 
@@ -67,9 +69,3 @@ def _interpolate(A: list[fmpz_mat], B: list[fmpz_mat], count: int, p: int) -> li
         cardinal /= cardinal(point)
         results = [f + cardinal * value for f, value in zip(results, entries)]
     return results
-
-
-def _combine(f: fmpz_poly, modulus: int, g: nmod_poly, p: int) -> fmpz_poly:
-    """The polynomial with the smallest coefficients that is f mod `modulus` and g mod `p`."""
-    digits = map(int, ((g - nmod_poly(f, p)) * pow(modulus, -1, p)).coeffs())
-    return f + modulus * fmpz_poly([c - p if 2 * c > p else c for c in digits])

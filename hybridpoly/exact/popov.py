@@ -1,12 +1,10 @@
 """The Popov form with its transform, and minimal bases of kernels."""
 
 from hybridpoly.exact.combinations import combinations
-from hybridpoly.exact.elimination import largest_minor, null_vector
+from hybridpoly.exact.elimination import largest_minor
 from hybridpoly.exact.fields import Field
-from hybridpoly.exact.matrices import Matrix, submatrix, transpose
-from hybridpoly.exact.row_module import RowModule, unpack
-
-__all__ = ["left_kernel", "popov", "unpack"]
+from hybridpoly.exact.matrices import Matrix, submatrix
+from hybridpoly.exact.row_module import RowModule
 
 
 def popov(field: Field, A: Matrix, transform: bool = False) -> tuple[Matrix, Matrix]:
@@ -23,6 +21,4 @@ def left_kernel(field: Field, A: Matrix) -> Matrix:
     rows, columns = largest_minor(field, A)
     if len(rows) == len(A):
         return []
-    if rows and len(rows) == len(A) - 1:
-        return RowModule(field, [null_vector(field, transpose(A), columns, rows)]).rows()
     return combinations(field, submatrix(A, range(len(A)), columns), [])[1]

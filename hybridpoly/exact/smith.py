@@ -5,8 +5,9 @@ divide them, and at such a factor, fraction-free elimination with pivots of leas
 has the determinantal divisors as its pivots. Factors share one elimination while they can share
 pivots, so nothing is factored into irreducibles.
 
-For the transforms, Popov forms cut the matrix down to a nonsingular one. A constant R, chosen
-modulo a prime, then makes one Hermite form enough (Kaltofen, Krishnamoorthy and Saunders).
+For the transforms, Popov forms cut the matrix down to a nonsingular one, and Krylov chains cut
+down a pencil. A constant R, chosen modulo a prime, then makes one Hermite form enough (Kaltofen,
+Krishnamoorthy and Saunders).
 """
 
 import math
@@ -16,8 +17,10 @@ from hybridpoly.exact.diagonalization import diagonalize, divides_its_rows
 from hybridpoly.exact.elimination import bareiss_step, cramer, largest_minor, rank
 from hybridpoly.exact.fields import Field, Poly
 from hybridpoly.exact.hermite import hermite
+from hybridpoly.exact.krylov import reduce_pencil
 from hybridpoly.exact.matrices import (
     Matrix,
+    constant,
     extend,
     identity,
     images,
@@ -100,13 +103,28 @@ def smith(field: Field, A: Matrix) -> tuple[list[Poly], Matrix, Matrix]:
     if r < n:
         B, V = popov(field, transpose(B), transform=True)
         B = transpose(B[:r])
-    invariants, left, right = diagonalize(
+    invariants, left, right = _of_pencil(field, B) or _of_nonsingular(field, B)
+    return invariants, extend(U, left), transpose(extend(V, transpose(right)))
+
+
+def _of_nonsingular(field: Field, B: Matrix) -> tuple[list[Poly], Matrix, Matrix]:
+    return diagonalize(
         B,
         _preconditioner(field, B),
         lambda M: hermite(field, M, transform=True),
         lambda f, g: f.xgcd(g),
     )
-    return invariants, extend(U, left), transpose(extend(V, transpose(right)))
+
+
+def _of_pencil(field: Field, B: Matrix) -> tuple[list[Poly], Matrix, Matrix] | None:
+    reduced = reduce_pencil(field, B)
+    if reduced is None:
+        return None
+    T, U, V = reduced
+    invariants, left, right = _of_nonsingular(field, T)
+    U, V, k = extend(U, left), extend(transpose(V), transpose(right)), len(T)
+    ones = [field.polynomial([1])] * (len(B) - k)
+    return ones + invariants, U[k:] + U[:k], transpose(V[k:] + V[:k])
 
 
 def _preconditioner(field: Field, B: Matrix) -> Matrix:
@@ -115,15 +133,11 @@ def _preconditioner(field: Field, B: Matrix) -> Matrix:
     prime_field, image = next(images(field, B))
     R = [[int(i == j) for j in range(n)] for i in range(n)]
     for attempt in range(PRECONDITIONERS):
-        H = hermite(prime_field, product(image, _constant(prime_field, R)))[0]
+        H = hermite(prime_field, product(image, constant(prime_field, R)))[0]
         if not H[-1][-1]:  # singular modulo this prime, which then says nothing
             break
         if divides_its_rows(H) and not any(H[i][i] % H[i - 1][i - 1] for i in range(1, n)):
             break
         for i in range(n):
             R[i][:i] = [rng.randint(-(2**attempt), 2**attempt) for _ in range(i)]
-    return _constant(field, R)
-
-
-def _constant(field: Field, R: list[list[int]]) -> Matrix:
-    return [[field.polynomial([c]) for c in row] for row in R]
+    return constant(field, R)

@@ -8,7 +8,7 @@ import pytest
 import sympy
 from flint import fmpq, fmpz_mat
 
-from hybridpoly.exact.divisors import right_divisor, solve_left
+from hybridpoly.exact.divisors import all_left_solutions, right_divisor
 from hybridpoly.exact.elimination import adjugate, determinant, echelon, rank
 from hybridpoly.exact.fields import RATIONALS, PrimeField, word_primes
 from hybridpoly.exact.hermite import hermite
@@ -143,11 +143,13 @@ def test_algebra(name, count=16):
             assert len(G) == r and product(Q, G) == A and product(X, A) == G
 
         known = draw(name, rng, 2, m, 2)
-        X = solve_left(field, A, product(known, A))
+        X, kernel = all_left_solutions(field, A, product(known, A))
+        assert kernel == N
         assert product(X, A) == product(known, A)
         assert all(d <= e for d, e in zip(row_degrees(X), row_degrees(known)))
         if r:
-            assert solve_left(field, [[f.left_shift(1) for f in row] for row in A], A) is None
+            shifted = [[f.left_shift(1) for f in row] for row in A]
+            assert all_left_solutions(field, shifted, A) is None
 
 
 def test_large_matrices_by_evaluation():
@@ -199,3 +201,33 @@ def test_integer_smith_form():
         assert invariants == integer_invariants(A)
         assert product(product(U, A), V) == diagonal(invariants, A) == fmpz_mat(A).snf().tolist()
         assert abs(fmpz_mat(U).det()) == abs(fmpz_mat(V).det()) == 1
+
+
+@pytest.mark.parametrize("name", ["Q", "GF(2)", "Q(sqrt 2)"])
+def test_smith_transforms_of_pencils(name):
+    field, rng = FIELDS[name][0], random.Random(7)
+    x, zero = field.polynomial([0, 1]), field.polynomial([])
+    jordan = [
+        [x - 1 if j == i else zero + int(j == i + 1 == 1) for j in range(4)] for i in range(4)
+    ]
+    scalar = [[x * f for f in row] for row in identity(field, 3)]
+    for B in jordan, scalar, draw(name, rng, 5, 5, 1), draw(name, rng, 5, 5, 1, 0.5):
+        n = len(B)
+        mixer = [[zero + (i + j if j < i else int(j == i)) for j in range(n)] for i in range(n)]
+        for A in B, product(product(mixer, transpose(mixer)), product(B, mixer)):
+            invariants, U, V = smith(field, A)
+            S = product(product(U, A), V)
+            assert invariants == invariant_factors(field, A)
+            assert [S[i][i] for i in range(len(invariants))] == invariants
+            assert sum(map(bool, itertools.chain(*S))) == len(invariants)
+            assert determinant(field, U).degree() == determinant(field, V).degree() == 0
+
+
+def test_one_relation_gives_the_solution_of_least_degree():
+    rng, x = random.Random(2), RATIONALS.polynomial([0, 1])
+    A = [[f * (x + j) for j, f in enumerate(row)] for row in draw("Q", rng, 4, 3, 3)]
+    B = product(draw("Q", rng, 2, 4, 12), A)
+    X, (N,) = all_left_solutions(RATIONALS, A, B)
+    pivot = max(range(4), key=lambda j: (N[j].degree(), j))
+    assert product(X, A) == B and not any(product([N], A)[0])
+    assert all(row[pivot].degree() < N[pivot].degree() for row in X)
