@@ -136,7 +136,7 @@ def triangularize(
     )
     sampled = points is not None and _is_stack(A)
     nodes = None if points is None else _read_points(points)
-    source = _from_samples(A, points, x) if sampled else A
+    source = _from_samples(A, nodes, x) if sampled else A
     if nodes is not None and not sampled:
         if method not in (None, "interpolation"):
             raise InputError(f"points= is for method 'interpolation', not {method!r}")
@@ -211,6 +211,7 @@ def _numeric(
     first = bits or DOUBLE_BITS
     options = replace(options, bits=first)
     form = _attempt(data, tol, bits, options)
+    expected = form.determinant_degree if form and (form.accurate or not data.is_exact) else None
     if tol is None and not data.is_exact and form and len(form.pivots) < min(data.shape):
         tol = ROUNDING_UNITS * 2.0 ** (5 - first)  # more precision must not turn noise into rank
     limit = min(options.max_size, AFFORDABLE_SIZE * MULTIPRECISION_SHARE)
@@ -233,6 +234,11 @@ def _numeric(
         warn_accuracy(
             f"the triangular form is ill conditioned: its residual is {float(form.residual):.0e}"
             f"{ring}; pass a larger digits=, another tol=, or path='exact'"
+        )
+    elif expected is not None and form.leading_degree > expected:
+        warn_accuracy(
+            f"rounding errors hide the degrees of the leading entries: they add up to "
+            f"{form.leading_degree}, but the determinant has degree {expected}; use exact data"
         )
     T, U = (to_polymatrix(M, data.variable, bits) for M in (form.T, form.U))
     U = U._reported(how, float(form.residual), form.rounding)

@@ -23,11 +23,6 @@ def lift(M: np.ndarray) -> np.ndarray:
     return _midpoints(M.astype(object))
 
 
-def bits_of(M: np.ndarray) -> int:
-    """The precision in which `M` is worked on."""
-    return ctx.prec if is_multiprecision(M) else 53
-
-
 def roundoff(M: np.ndarray) -> Any:
     """The spacing of the numbers at 1, in the type that `magnitudes` and `norm` return."""
     return arb(2) ** (1 - ctx.prec) if is_multiprecision(M) else 2.0**-52

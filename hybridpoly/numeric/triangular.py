@@ -27,8 +27,8 @@ from flint import acb
 
 from hybridpoly.core.errors import InputError
 from hybridpoly.numeric import dense, toeplitz
-from hybridpoly.numeric.determinant import estimate_determinant
 from hybridpoly.numeric.fourier import fourier_points
+from hybridpoly.numeric.generic_triangular import generic_transform, scaled_determinant
 from hybridpoly.numeric.minimal_basis import (
     balanced_nullspace,
     independent_rows,
@@ -67,6 +67,11 @@ class Triangular(NamedTuple):
     unimodularity: float  # the relative variation of det U on the unit circle, after scaling
     accurate: bool
     rounding: np.ndarray | None = None  # the size of the rounding errors in U
+    determinant_degree: int | None = None  # what the leading degrees should add up to, if known
+
+    @property
+    def leading_degree(self) -> int:
+        return int(toeplitz.entry_degrees(self.T)[self.pivots, range(len(self.pivots))].sum())
 
 
 def _sampling_matrix(A: np.ndarray, length: int, points: np.ndarray | None) -> np.ndarray:
@@ -257,19 +262,25 @@ def _best_form(
         return least if _flaw(least) < FLAWLESS else min(least, next(forms), key=_flaw)
 
     rows = toeplitz.trim(A[:, pivots])
-    if options.ring and sum(found.degrees) > _determinant_degree(rows, tol):
+    if not options.ring:
+        return assemble(found)
+    is_square = 0 < len(pivots) == A.shape[2]
+    det = scaled_determinant(rows) if is_square and not tol and A.dtype != object else np.zeros(0)
+    best = None
+    if sum(found.degrees) > max(len(det) - 1, 0):
         for smallness in STRAY_SIZES:
             lowered = _drop_stray_powers(rows, found, noise, smallness)
             if lowered.degrees != found.degrees and (form := assemble(lowered)).accurate:
-                return form
-    return assemble(found)
-
-
-def _determinant_degree(A: np.ndarray, tol: Any) -> int:
-    """What the degrees of the leading entries add up to, where that is cheap to know, or 0."""
-    if tol or dense.is_multiprecision(A) or A.shape[1] != A.shape[2] or not A.size:
-        return 0
-    return int(np.flatnonzero(estimate_determinant(A).significant).max(initial=0))
+                best = form
+                break
+    best = best or assemble(found)
+    if not len(det):
+        return best
+    if not best.accurate or best.leading_degree >= len(det):
+        U, degrees = generic_transform(rows, det), [0] * (len(pivots) - 1) + [len(det) - 1]
+        if U is not None and (form := _assemble(A, U, pivots, degrees, tol, options)).accurate:
+            best = form
+    return best._replace(determinant_degree=len(det) - 1)
 
 
 def _flaw(form: Triangular) -> float:

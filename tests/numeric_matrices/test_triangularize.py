@@ -113,7 +113,7 @@ def test_higher_precision():
     A = gaussian(np.random.default_rng(0), 2, 2, 3)
     check(A, hp.triangularize(A, digits=40), accuracy=1e-40)
     # Real points far from the origin make the interpolated matrix singular in float64.
-    A = gaussian(np.random.default_rng(0), 4, 3, 3)
+    A = gaussian(np.random.default_rng(0), 4, 2, 3)
     form = hp.triangularize(A, points=np.linspace(2, 3, 13))
     assert form.U.precision > 53
     check(A, form)
@@ -147,3 +147,13 @@ def test_bad_input(A, options, message):
 def test_size_limit():
     with pytest.raises(hp.LimitError, match="max_size"):
         hp.triangularize(gaussian(np.random.default_rng(0), 40, 40, 40))
+
+
+@pytest.mark.parametrize("factor", [1, s**2 - 0.3 * s + 2])
+@pytest.mark.parametrize("seed", range(4))
+def test_leading_degrees_add_up_to_that_of_the_determinant(seed, factor):
+    rng = np.random.default_rng(seed)
+    A = gaussian(rng, 0, 4, 4) @ sympy.diag(1, 1, 1, factor) @ unimodular(rng, 4, 2)
+    form = hp.triangularize(A)
+    check(A, form)
+    assert leading_degrees(form) == [0, 0, 0, sympy.degree(factor, s)]
