@@ -9,7 +9,7 @@ import numpy as np
 import sympy
 
 from hybridpoly.core import pencils_equivalence
-from hybridpoly.core.arithmetic import FLOAT64, Arithmetic, Exact, Mpmath, arithmetic_for
+from hybridpoly.core.arithmetic import FLOAT64, Arithmetic, Exact, Mpmath, arithmetic_for, compute
 from hybridpoly.core.convert import as_polymatrix, infer_variable
 from hybridpoly.core.display import Record
 from hybridpoly.core.errors import InputError, LimitError, warn_accuracy
@@ -17,7 +17,7 @@ from hybridpoly.core.how import How, Kind
 from hybridpoly.core.pencils import Pencil, companion_pencil, pencil_size, square_blocks
 from hybridpoly.core.pencils_algebraic import algebraic_pencil
 from hybridpoly.core.polymatrix import PolyMatrix
-from hybridpoly.core.polynomial_base import PolynomialBase, compute
+from hybridpoly.core.polynomial_base import PolynomialBase
 from hybridpoly.core.scalars import DOUBLE_BITS, Numbers, digits_to_bits, read_integer, unify
 from hybridpoly.dispatch import Plan, Task, choose, dispatched
 
@@ -36,7 +36,7 @@ IDENTITY_TOLERANCE = 1e-8
 
 def check_size(size: int, max_size: Any, what: str = "pencil") -> None:
     """Refuse a square matrix with more rows than the limit."""
-    if size > read_integer(max_size, "max_size"):
+    if size > read_integer(max_size, "max_size", 1):
         raise LimitError(f"the {what} would be {size}x{size}, past max_size={max_size}; raise that")
 
 

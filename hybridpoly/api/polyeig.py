@@ -11,7 +11,7 @@ import sympy
 from hybridpoly.api.linearize import MAX_SIZE, Linearization, check_size
 from hybridpoly.core.arithmetic import Mpmath
 from hybridpoly.core.convert import as_polymatrix
-from hybridpoly.core.display import Record
+from hybridpoly.core.display import MAX_ITEMS, Record, latex_text, to_latex
 from hybridpoly.core.enclosure import DOUBLE_DIGITS
 from hybridpoly.core.errors import InputError, warn_accuracy
 from hybridpoly.core.how import How, Kind
@@ -85,6 +85,28 @@ class Eigensystem(Record):
         yield "condition_numbers", [number(size, 3) for size in self.condition_numbers]
         yield "right, left", "{} x {} arrays".format(*self.right.shape)
         yield "how", self.how
+
+    def _repr_latex_(self) -> str:
+        """A table with a row for each distinct value, since one line would run off the page."""
+        shown = dict(self._shown())
+        columns = {
+            "values": shown["values"],
+            "backward errors": shown["backward_errors"],
+            "condition numbers": shown["condition_numbers"],
+        }
+        if "clusters" in shown:
+            counts = [count for _, count in shown["clusters"]]
+            firsts = np.cumsum([0, *counts[:-1]])
+            columns = {name: [column[k] for k in firsts] for name, column in columns.items()}
+            columns["multiplicity"] = list(map(sympy.Integer, counts))
+        rows = [" & ".join(map(to_latex, row)) for row in zip(*columns.values())]
+        if len(rows) > MAX_ITEMS:
+            rows[MAX_ITEMS - 4 : -3] = [r"\vdots"]
+        table = r" \\ ".join([" & ".join(map(latex_text, columns)), *rows])
+        table = rf"\begin{{array}}{{{'l' * len(columns)}}} {table} \end{{array}}"
+        return (
+            rf"$\displaystyle \begin{{array}}{{l}} {table} \\ {to_latex(self.how)} \end{{array}}$"
+        )
 
 
 def read_eigenproblem(P: Any, x: Any, max_size: int, name: str) -> PolyMatrix:

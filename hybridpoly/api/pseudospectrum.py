@@ -13,6 +13,7 @@ from hybridpoly.core.enclosure import DOUBLE_DIGITS
 from hybridpoly.core.errors import LimitError
 from hybridpoly.core.how import Kind
 from hybridpoly.core.parallel import check_executor
+from hybridpoly.core.polymatrix import PolyMatrix
 from hybridpoly.core.weights import read_weights
 from hybridpoly.dispatch import Plan, Task, choose, dispatched
 from hybridpoly.numeric.eigenpairs import Eigenproblem, in_float64
@@ -24,6 +25,7 @@ __all__ = ["Pseudospectrum", "pseudospectrum"]
 PSEUDOSPECTRUM = Task("pseudospectrum", numeric=("svd",))
 
 MAX_GRID_DIGITS = 300
+FLOAT_DECADES = 280
 # A task for the executor holds about this many entries of P(z).
 BLOCK_ENTRIES = 1 << 18
 
@@ -59,6 +61,15 @@ class Pseudospectrum(grid.Grid):
 
     def _marks(self) -> tuple[str, str, np.ndarray]:
         return "Pseudospectra", "eigenvalues", self.eigenvalues
+
+
+def _is_in_range(A: PolyMatrix) -> bool:
+    """Whether float64 holds the coefficients, and their reciprocals too."""
+    rounded = in_float64(A)
+    if rounded is None:
+        return False
+    sizes = abs(rounded.coeffs).max(axis=(1, 2))
+    return bool(np.all(abs(np.log10(sizes[sizes > 0])) < FLOAT_DECADES))
 
 
 @dispatched
@@ -133,7 +144,7 @@ def pseudospectrum(
     def run() -> Pseudospectrum:
         wanted = [10.0 ** -int(digits)] if digits else []
         least = min([1.0, *wanted, *(contours or ())]) * RESOLUTION
-        is_double = in_float64(A) is not None
+        is_double = _is_in_range(A)
         norms = Eigenproblem(A, None if is_double else 53).norms
         sizes = norms if given is None else given.array
         centers = eigenvalues(

@@ -6,12 +6,11 @@ from typing import Any
 import numpy as np
 
 from hybridpoly.api.linearize import MAX_SIZE, check_size, dispatch_kind, on_path, public_matrix
-from hybridpoly.core.arithmetic import Arithmetic, arithmetic_for
+from hybridpoly.core.arithmetic import Arithmetic, arithmetic_for, compute
 from hybridpoly.core.bases import Monomial
 from hybridpoly.core.bases.base import pad
 from hybridpoly.core.convert import as_polynomials
 from hybridpoly.core.errors import InputError
-from hybridpoly.core.polynomial_base import compute
 from hybridpoly.dispatch import Plan, Task, choose, dispatched
 
 __all__ = ["bezout_matrix", "sylvester_matrix"]

@@ -14,13 +14,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hybridpoly.core.arithmetic import Arithmetic
+from hybridpoly.core.arithmetic import Arithmetic, compute
 from hybridpoly.core.bases import Bernstein, Monomial, NodalBasis, RecurrenceBasis
 from hybridpoly.core.bases.base import pad
 from hybridpoly.core.errors import InputError
 from hybridpoly.core.polymatrix import PolyMatrix
 from hybridpoly.core.polynomial import Polynomial
-from hybridpoly.core.polynomial_base import compute
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,7 +14,7 @@ from hybridpoly.core.scalars import digits_to_bits
 from hybridpoly.exact.conversion import read_matrices, write_polynomial
 from hybridpoly.exact.elimination import determinant
 from hybridpoly.hybrid.roots import certified_roots
-from hybridpoly.numeric.eigen_refinement import inverse_iteration
+from hybridpoly.numeric.eigen_refinement import SHIFT_ULPS, inverse_iteration
 from hybridpoly.numeric.eigenpairs import Eigenpairs, Eigenproblem, in_float64
 from hybridpoly.numeric.qz import singular_error
 
@@ -58,5 +58,21 @@ def _pairs(problem: Eigenproblem, clusters: Clusters) -> Eigenpairs:
         found = inverse_iteration(problem, points, points * 0, np.arange(len(points)))[0]
     positions = iter(range(len(values)))
     for (value, count), simple in zip(clusters, is_simple):
-        pairs += found[[next(positions)]] if simple else problem.multiple(value, count)
+        more = found[[next(positions)]] if simple else problem.multiple(value, count)
+        if more.errors.max() > problem.goal and abs(value) < np.inf:
+            more = _shifted(problem, more)
+        pairs += more
     return pairs
+
+
+def _shifted(problem: Eigenproblem, pairs: Eigenpairs) -> Eigenpairs:
+    """The pairs of one value, with the last bits that rounding took from it put back.
+
+    Where every term of P vanishes, as at a zero of T_n, no precision makes up for those bits.
+    """
+    value, count = pairs.values[:1], len(pairs.values)
+    shift = -count * inverse_iteration(problem, value, value * 0, np.arange(1))[1]
+    if not abs(shift[0]) <= abs(value[0]) * problem.eps * SHIFT_ULPS:
+        return pairs
+    shifted = problem.multiple(value[0], count, shift=shift[0])
+    return shifted if shifted.errors.max() < pairs.errors.max() else pairs

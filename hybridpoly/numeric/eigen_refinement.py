@@ -29,8 +29,10 @@ def inverse_iteration(
             matrix = matrix + slope * shifts[i : i + 1]
             inverse = problem.inverse(matrix, seeds[i])
             start = np.random.default_rng(seeds[i]).standard_normal(n)
-            left[:, i] = y = np.conj(start @ inverse)
+            y = np.conj(start @ inverse)
             right[:, i] = x = inverse @ (y / lengths(y[:, None]))
+            # A random start can be poor, so the left vector takes a second step as well.
+            left[:, i] = np.conj(np.conj(x / lengths(x[:, None])) @ inverse)
             traces[i] = (inverse * slope.T).sum()
             steps[i] = divide(lengths(y[:, None]), np.conj(y)[None] @ (slope @ x), 0)[0]
     pairs = problem.measure(values, right, left, shifts=shifts, terms=terms)

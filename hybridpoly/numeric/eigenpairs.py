@@ -244,7 +244,7 @@ class Eigenproblem:
         right: np.ndarray,
         left: np.ndarray,
         *,
-        shifts: np.ndarray | None = None,
+        shifts: Any = None,
         terms: np.ndarray | None = None,
     ) -> Eigenpairs:
         """Errors and conditions of the pairs at values + shifts, with shifts of a few ulps."""
@@ -259,15 +259,19 @@ class Eigenproblem:
         errors = [np.where(e == e, e, np.inf) for e in (lengths(residual), lengths(row))]
         return Eigenpairs(values.copy(), right, left, errors[0], errors[1], conditions)
 
-    def multiple(self, value: Any, multiplicity: int, most: int | None = None) -> Eigenpairs:
+    def multiple(
+        self, value: Any, multiplicity: int, most: int | None = None, shift: Any = 0
+    ) -> Eigenpairs:
         """A repeated eigenvalue. With too few independent vectors, these are repeated too."""
         values = self.numbers(np.full(multiplicity, value))
         infinite = mpmath.isinf(value)
         terms = self.leading_terms() if infinite else self.terms(values[:1])
-        right, left = self.null_spaces(self.combine(terms[0, 0]), most or multiplicity)
+        right, left = self.null_spaces(
+            self.combine(terms[0, 0] + terms[1, 0] * shift), most or multiplicity
+        )
         count = right.shape[1]
         terms = np.repeat(terms, count, axis=1)
-        pairs = self.measure(values[:count], right, left, terms=terms)
+        pairs = self.measure(values[:count], right, left, shifts=shift, terms=terms)
         if infinite or count < multiplicity:
             pairs.conditions[:] = np.inf
         else:

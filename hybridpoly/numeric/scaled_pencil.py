@@ -11,6 +11,7 @@ import numpy as np
 
 from hybridpoly.core.arithmetic import FLOAT64
 from hybridpoly.core.errors import LimitError
+from hybridpoly.numeric import dense, scaling
 from hybridpoly.numeric.graded import Graded
 
 MAX_LOG2_RADIUS = 960
@@ -18,30 +19,24 @@ MAX_RADII = 16
 
 
 def _log2_norms(coeffs: np.ndarray) -> np.ndarray:
-    with np.errstate(divide="ignore"):
-        return np.asarray(np.log2(abs(coeffs).max(axis=(1, 2))))
+    return dense.log_sizes(abs(coeffs).max(axis=(1, 2)))
 
 
 def tropical_radii(form: Graded) -> list[float]:
     """Base 2 logarithms of the moduli to scale for: the mean one, then well separated others."""
     heights = _log2_norms(form.coeffs)
     heights[1:] -= np.cumsum(np.log2(abs(np.diagonal(form.H, -1))))
-    corners = np.flatnonzero(np.isfinite(heights))
-    if len(corners) < 2:
+    hull = scaling.newton_polygon(heights)
+    roots = -np.diff(hull[np.isfinite(hull)])
+    if not len(roots):
         return [float(np.log2(form.capacity.max(initial=0) or 1))]
-    mean = (heights[corners[0]] - heights[corners[-1]]) / (corners[-1] - corners[0])
-    roots = []
-    while len(corners) > 1:
-        slopes = (heights[corners[0]] - heights[corners[1:]]) / (corners[1:] - corners[0])
-        roots.append(slopes.min())
-        corners = corners[1 + np.argmin(slopes) :]
     if max(roots[-1], -np.inf if form.capacity.any() else -roots[0]) > MAX_LOG2_RADIUS:
         raise LimitError(
             "the sizes of the coefficients put eigenvalues past the fixed range of float64; "
             "scale the variable, or use exact data"
         )
     floor = np.log2(form.capacity.min()) if form.capacity.all() else -MAX_LOG2_RADIUS
-    radii = [float(max(mean, floor))]
+    radii = [float(max(roots.mean(), floor))]
     for root in np.maximum(roots, floor):
         if min(abs(root - radius) for radius in radii) > 2:
             radii.append(float(root))
@@ -52,13 +47,9 @@ def equilibrate(coeffs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Factors for the rows and the columns that give them one size, where they differ much."""
     norms = abs(coeffs).max(axis=(1, 2), keepdims=True)
     sizes = (abs(coeffs) / np.where(norms > 0, norms, 1)).max(axis=0)
-
-    def factors(largest: np.ndarray) -> np.ndarray:
-        exponents = np.clip(np.frexp(largest)[1], -MAX_LOG2_RADIUS // 2, None)
-        return np.ldexp(1.0, -exponents) if np.ptp(exponents) > 4 else np.ones(len(largest))
-
-    rows = factors(sizes.max(axis=1))
-    return rows, factors((rows[:, None] * sizes).max(axis=0))
+    exponents = scaling.equilibrate(dense.log_sizes(sizes), scaling.MILD)
+    rows, columns = (np.exp2(np.minimum(part, MAX_LOG2_RADIUS // 2)) for part in exponents)
+    return rows, columns
 
 
 def _scaled_pencil(form: Graded, radius: float) -> tuple[np.ndarray, np.ndarray, int]:

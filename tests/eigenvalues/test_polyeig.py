@@ -256,3 +256,26 @@ def test_bad_input():
         hp.polyeig(z**50_000 + 1.0)
     with pytest.raises(hp.LimitError, match="range of float64"):
         hp.polyeig(hp.Polynomial([1e200, 1e-200]))
+
+
+@pytest.mark.parametrize("top", [[[1]], [[1, 2], [3, 4]]])
+def test_exact_values_at_which_every_term_vanishes(top):
+    n = len(top)
+    result = hp.polyeig(hp.PolyMatrix([np.zeros((n, n), int)] * 8 + [top], hp.Chebyshev()))
+    zeros = np.cos(np.pi * (np.arange(8)[::-1] + 0.5) / 8)
+    np.testing.assert_allclose(result.values, np.repeat(zeros, n), rtol=1e-14)
+    assert result.backward_errors.max() < 1e-14
+    assert np.linalg.matrix_rank(result.right[:, :n]) == n
+
+
+def test_left_vectors_of_exact_input_are_as_good_as_right_ones():
+    M = np.random.default_rng(0).integers(-9, 10, (30, 30))
+    result = hp.polyeig(hp.PolyMatrix([-M, np.eye(30, dtype=int)]))
+    residuals = result.left.conj().T @ M - result.values[:, None] * result.left.conj().T
+    assert np.linalg.norm(residuals, axis=1).max() < 4e-15 * np.linalg.norm(M, 2)
+
+
+def test_latex_has_a_row_for_each_distinct_value():
+    latex = hp.polyeig([[(z - 1) ** 2 * (z**2 + 3), 1], [0, z]])._repr_latex_()
+    rows = [row for row in latex.split(r"\\") if "&" in row]
+    assert len(rows) == 1 + 5 and "multiplicity" in rows[0]

@@ -86,3 +86,12 @@ def test_plot_and_pickle():
 def test_bad_options(options, cause):
     with pytest.raises(hp.InputError, match=cause):
         hp.pseudospectrum(z - 1, **options)
+
+
+@pytest.mark.parametrize("scale", [1e-310, 1e305])
+def test_a_common_factor_at_the_end_of_the_range_changes_nothing(scale):
+    P = hp.PolyMatrix([[[1.0, 0], [2, -3]], [[0, 1], [0, 1]], [[1, 0], [0, 0]]])
+    plain, scaled = (
+        hp.pseudospectrum(Q, region=(-1, 1, 0, 1), resolution=3) for Q in (P, P * scale)
+    )
+    np.testing.assert_allclose(scaled.values, plain.values, rtol=1e-9)
