@@ -15,5 +15,5 @@ print(f"worst coefficient: error {np.abs(p.coeffs / wilkinson.coeffs - 1).max():
 print(f"estimated {np.abs(p.errors / p.coeffs).max():.0e}")
 
 # The powers of s cancel in the determinant of a unimodular matrix.
-U = hp.product([[1, 0.3 * s**2], [0, 1]], [[1, 0], [0.7 * s - 0.1, 1]])
+U = hp.matmul([[1, 0.3 * s**2], [0, 1]], [[1, 0], [0.7 * s - 0.1, 1]])
 print(f"\nU =\n{U}\ndet U = {hp.det(U)}\nadj U =\n{hp.adjugate(U)}")

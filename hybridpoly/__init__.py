@@ -37,19 +37,16 @@ _EXPORTS = {
     "api.interpolants": ("InterpolantFamily", "RationalInterpolant", "Realization"),
     "api.inverse": ("inverse",),
     "api.linearize": ("Linearization", "algebraic_linearization", "linearize"),
-    "api.matrix_algebra": (
+    "api.matrix_algebra": ("adjugate", "det", "nullspace", "rank"),
+    "api.matrix_equations": (
         "CommonDivisor",
         "PolynomialSolution",
-        "adjugate",
-        "det",
         "gcld",
         "gcrd",
-        "nullspace",
-        "rank",
         "solve_diophantine",
         "solve_polynomial",
     ),
-    "api.matrix_interpolation": ("interpolate_matrix", "product"),
+    "api.matrix_interpolation": ("interpolate_matrix", "matmul"),
     "api.nearest": ("NearestPolynomial", "nearest_polynomial"),
     "api.normal_forms": (
         "HermiteForm",
@@ -142,18 +139,18 @@ if typing.TYPE_CHECKING:
     from hybridpoly.api.linearize import Linearization as Linearization
     from hybridpoly.api.linearize import algebraic_linearization as algebraic_linearization
     from hybridpoly.api.linearize import linearize as linearize
-    from hybridpoly.api.matrix_algebra import CommonDivisor as CommonDivisor
-    from hybridpoly.api.matrix_algebra import PolynomialSolution as PolynomialSolution
     from hybridpoly.api.matrix_algebra import adjugate as adjugate
     from hybridpoly.api.matrix_algebra import det as det
-    from hybridpoly.api.matrix_algebra import gcld as gcld
-    from hybridpoly.api.matrix_algebra import gcrd as gcrd
     from hybridpoly.api.matrix_algebra import nullspace as nullspace
     from hybridpoly.api.matrix_algebra import rank as rank
-    from hybridpoly.api.matrix_algebra import solve_diophantine as solve_diophantine
-    from hybridpoly.api.matrix_algebra import solve_polynomial as solve_polynomial
+    from hybridpoly.api.matrix_equations import CommonDivisor as CommonDivisor
+    from hybridpoly.api.matrix_equations import PolynomialSolution as PolynomialSolution
+    from hybridpoly.api.matrix_equations import gcld as gcld
+    from hybridpoly.api.matrix_equations import gcrd as gcrd
+    from hybridpoly.api.matrix_equations import solve_diophantine as solve_diophantine
+    from hybridpoly.api.matrix_equations import solve_polynomial as solve_polynomial
     from hybridpoly.api.matrix_interpolation import interpolate_matrix as interpolate_matrix
-    from hybridpoly.api.matrix_interpolation import product as product
+    from hybridpoly.api.matrix_interpolation import matmul as matmul
     from hybridpoly.api.nearest import NearestPolynomial as NearestPolynomial
     from hybridpoly.api.nearest import nearest_polynomial as nearest_polynomial
     from hybridpoly.api.normal_forms import HermiteForm as HermiteForm

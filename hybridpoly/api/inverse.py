@@ -5,14 +5,14 @@ from typing import Any
 import numpy as np
 import sympy
 
-from hybridpoly.api.matrix_input import read_matrix_operands
+from hybridpoly.api.matrix_input import is_algebraic, read_matrix_operands
 from hybridpoly.api.rational_matrix import RationalMatrix
-from hybridpoly.core.convert import as_polymatrix
+from hybridpoly.core.convert import as_polymatrix, infer_variable
 from hybridpoly.core.errors import InputError
 from hybridpoly.core.how import How
 from hybridpoly.core.polymatrix import PolyMatrix
 from hybridpoly.core.polynomial import Polynomial
-from hybridpoly.core.scalars import DOUBLE_BITS
+from hybridpoly.core.scalars import DOUBLE_BITS, read_integer
 from hybridpoly.dispatch import Plan, Task, dispatched, explain
 from hybridpoly.exact import matrix_algebra as exact
 from hybridpoly.hybrid import matrix_fft
@@ -37,8 +37,8 @@ def inverse(
 ) -> Plan[RationalMatrix]:
     """The inverse of a square polynomial matrix, with every entry in lowest terms.
 
-    A matrix with denominators or parameters goes to `RationalMatrix.inv`. A singular matrix, or
-    one that is singular to rounding error, raises `InputError`.
+    A matrix with denominators, parameters or pi goes to `RationalMatrix.inv`. A singular matrix,
+    or one that is singular to rounding error, raises `InputError`.
 
     Parameters
     ----------
@@ -60,7 +60,9 @@ def inverse(
     [[1/s, -1/s**2], [0, 1/s]]
     """
     options: dict[str, Any] = {"path": path, "method": method, "tol": tol, "digits": digits}
-    if not _is_polynomial(A, x):
+    max_values = read_integer(max_values, "max_values", 1)
+    infer_variable([A], x)  # its complaint names x=, and that of RationalMatrix names s=
+    if not _is_polynomial(A, x, path == "numeric" or method == "fft" or tol is not None):
         G = A if isinstance(A, RationalMatrix) and x is None else RationalMatrix(A, x, path=path)
         return Plan(explain(G.inv, **options), lambda: G.inv(**options))
     (A,), how = read_matrix_operands(INVERSE, {"A": A}, x, **options)
@@ -78,11 +80,13 @@ def inverse(
     return Plan(how, by_fft)
 
 
-def _is_polynomial(A: Any, x: Any) -> bool:
+def _is_polynomial(A: Any, x: Any, rounded: bool) -> bool:
+    """Whether the routines for polynomial matrices take the entries."""
     try:
-        return not as_polymatrix(A, x).parameters
+        M = as_polymatrix(A, x)
     except InputError:
         return False  # the reader of rational matrices accepts it, or says what is wrong
+    return not M.parameters and (rounded or bool(M.precision) or is_algebraic(M))
 
 
 def _cancellation_tolerance(det: Polynomial) -> float | None:

@@ -11,17 +11,17 @@ from hybridpoly.core.errors import InputError
 from hybridpoly.core.how import How, Kind
 from hybridpoly.core.polymatrix import PolyMatrix
 from hybridpoly.dispatch import Task, choose
+from hybridpoly.exact.conversion import read_matrices
 from hybridpoly.exact.fields import PrimeField
 
 WITH_PARAMETERS = {
     "hermite_form": "call hp.parametric.hermite_form(A, x), which gives every case",
     "popov_form": "call hp.parametric.hermite_form(A, x), which gives every case",
     "smith_form": "call hp.parametric.smith_form(A, x), which gives every case",
-    "det": "call hp.parametric.smith_form(A, x), whose invariants give it up to a constant",
-    "adjugate": "call hp.inverse(A, x), which gives the generic inverse",
-    "product": "multiply the matrices with @",
     "triangularize": "call hp.parametric.hermite_form on the transpose, which gives every case",
-    "rank": "call hp.parametric.rank(A), which gives every case",
+    "rank": "call hp.parametric.rank(A) or hp.parametric.smith_form(A, x), which give every case",
+    "nullspace": "call hp.parametric.hermite_form on the transpose: in every case, the rows of U "
+    "beside the zero rows of H are a basis",
     "gcld": "call hp.parametric.hermite_form on the transposes, stacked, which gives every case",
     "gcrd": "call hp.parametric.hermite_form on A stacked on B, which gives every case",
 }
@@ -38,20 +38,26 @@ def read_matrix_operands(
     modulus: int | None = None,
     tol: Any = None,
     digits: Any = None,
+    symbolic: bool = False,
 ) -> tuple[list[PolyMatrix], How]:
-    """The named operands in one variable, and the path. On the exact path they have no floats."""
+    """The named operands in one variable, and the path. On the exact path they have no floats.
+
+    A `symbolic` task has one answer for all values of parameters, and of constants such as pi.
+    """
     if modulus is not None:
         p = PrimeField(modulus).characteristic
         operands = {name: _over_integers(M, p) for name, M in operands.items()}
     x = infer_variable(operands.values(), x)
     matrices = [as_polymatrix(M, x, name=name) for name, M in operands.items()]
-    if parameters := sorted({str(p) for A in matrices for p in A.parameters}):
+    parameters = ", ".join(sorted({str(p) for A in matrices for p in A.parameters}))
+    instead = WITH_PARAMETERS.get(task.name, LINEAR_SYSTEM)
+    if parameters and not symbolic:
         raise InputError(
-            f"{task.name} takes no parameters, but the input has {', '.join(parameters)}; give "
-            f"them values, or {WITH_PARAMETERS.get(task.name, LINEAR_SYSTEM)}"
+            f"{task.name} takes no parameters, but the input has {parameters}; give them values, "
+            f"or {instead}"
         )
     has_floats = any(A.precision for A in matrices)
-    kind = Kind.FLOAT if has_floats else Kind.EXACT
+    kind = Kind.SYMBOLIC if parameters else Kind.FLOAT if has_floats else Kind.EXACT
     if modulus is None:
         how = choose(task, kind, path=path, method=method, tol=tol, digits=digits)
     elif path == "numeric" or tol is not None or (method is not None and method in task.numeric):
@@ -63,7 +69,31 @@ def read_matrix_operands(
         how = replace(how, reason="modulus= was given")
     if how.path == "exact" and has_floats:
         matrices = [as_polymatrix(M, x, exact=True, name=name) for name, M in operands.items()]
+    if how.path == "exact" and (modulus or not symbolic) and not all(map(is_algebraic, matrices)):
+        if modulus:
+            raise InputError("modulus= needs rational coefficients; leave it out")
+        numeric = "pass path='numeric', or " if task.numeric else ""
+        raise InputError(
+            f"{task.name} takes algebraic numbers on the exact path, but the input "
+            f"has a constant such as pi; {numeric}{instead}"
+        )
     return matrices, how
+
+
+def is_algebraic(A: PolyMatrix) -> bool:
+    """Whether a number field holds the coefficients of an exact matrix."""
+    if A.kind is Kind.SYMBOLIC:
+        try:
+            read_matrices(A)  # it knows algebraic numbers that SymPy does not
+        except InputError:
+            return False
+    return True
+
+
+def check_square(task: Task, A: PolyMatrix) -> None:
+    """Refuse a matrix that is not square."""
+    if A.shape[0] != A.shape[1]:
+        raise InputError(f"{task.name} needs a square matrix, but A has shape {A.shape}")
 
 
 def _over_integers(obj: Any, p: int) -> Any:

@@ -21,16 +21,16 @@ from hybridpoly.hybrid.matrix_data import to_polymatrix
 from hybridpoly.numeric import dense, toeplitz
 from hybridpoly.numeric.triplets import fit_triplets
 
-__all__ = ["interpolate_matrix", "product"]
+__all__ = ["interpolate_matrix", "matmul"]
 
-INTERPOLATE = Task("interpolate_matrix", exact=("elimination",), numeric=("least_squares",))
-PRODUCT = Task("product", exact=("convolution",), numeric=("fft",))
+INTERPOLATE = Task("interpolate_matrix", exact=("elimination",), numeric=("least-squares",))
+MATMUL = Task("matmul", exact=("convolution",), numeric=("fft",))
 GOAL = 1e-10
 AFFORDABLE_SIZE = 160
 
 
 @dispatched
-def product(
+def matmul(
     A: Any,
     B: Any,
     x: Any = None,
@@ -69,13 +69,21 @@ def product(
     --------
     >>> import hybridpoly as hp
     >>> from sympy.abc import s
-    >>> P = hp.product([[1, 0.1*s], [0, 1]], [[1, -0.1*s], [0, 1]])
+    >>> P = hp.matmul([[1, 0.1*s], [0, 1]], [[1, -0.1*s], [0, 1]])
     >>> P.degree, P.error < 1e-13
     (0, True)
     """
     (A, B), how = read_matrix_operands(
-        PRODUCT, {"A": A, "B": B}, x, path=path, method=method, tol=tol, digits=digits
+        MATMUL,
+        {"A": A, "B": B},
+        x,
+        path=path,
+        method=method,
+        tol=tol,
+        digits=digits,
+        symbolic=True,
     )
+    max_values = read_integer(max_values, "max_values", 1)
     if A.shape[1] != B.shape[0]:
         raise InputError(f"cannot multiply shapes {A.shape} and {B.shape}")
     if how.path == "exact":
@@ -108,7 +116,7 @@ def interpolate_matrix(
     x : Symbol, optional
         The variable to print with.
     path : {"auto", "exact", "numeric"}
-    method : {"elimination", "least_squares"}, optional
+    method : {"elimination", "least-squares"}, optional
     tol : float, optional
         The relative residual above which surplus triplets count as conflicting, with a warning.
     digits : int, optional
@@ -148,9 +156,9 @@ def interpolate_matrix(
         raise InputError(
             f"these column degrees need {sum(degrees) + columns} triplets, not {count}"
         )
-    kind = max(part.kind for part in parts)
-    if kind is Kind.SYMBOLIC:
-        raise InputError("the triplets must hold algebraic numbers or floats, with no parameters")
+    kind = Kind.FLOAT if any(part.precision for part in parts) else Kind.EXACT
+    if any(part.symbols for part in parts):
+        raise InputError("the triplets must hold numbers, with no parameters; give them values")
     how = choose(INTERPOLATE, kind, path=path, method=method, tol=tol, digits=digits)
     if how.path == "numeric":
         return Plan(how, lambda: _fit(parts, degrees, x, tol, digits, how))

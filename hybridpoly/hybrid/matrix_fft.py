@@ -22,7 +22,7 @@ from hybridpoly.core.how import How
 from hybridpoly.core.polymatrix import PolyMatrix
 from hybridpoly.core.polynomial import Polynomial
 from hybridpoly.core.polynomial_base import PolynomialBase
-from hybridpoly.core.scalars import DOUBLE_BITS, map_entries, read_integer
+from hybridpoly.core.scalars import DOUBLE_BITS, map_entries
 from hybridpoly.exact import matrix_algebra as exact
 from hybridpoly.hybrid.matrix_data import FLOAT_RANGE, MatrixData, result_bits, rounded
 from hybridpoly.numeric import dense, determinant, toeplitz
@@ -55,7 +55,6 @@ PRODUCT = Operation("product", determinant.estimate_product, operator.matmul)
 
 def check_values(operation: Operation, operands: list[PolyMatrix], max_values: int) -> None:
     """Refuse work whose values at the Fourier points would not fit, before they are allocated."""
-    max_values = read_integer(max_values, "max_values", 1)
     if operation is PRODUCT:
         rows, columns = operands[0].shape[0], operands[1].shape[1]
         points = operands[0].grade + operands[1].grade + 1

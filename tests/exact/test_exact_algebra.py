@@ -78,3 +78,42 @@ def test_bad_input():
         hp.gcld(A, B.T)
     with pytest.raises(hp.InputError, match="exact path"):
         hp.det(A, modulus=5, tol=1e-8)
+
+
+@pytest.mark.parametrize(
+    "M",
+    [
+        Matrix([[s - a, 1, a**2], [2, s * a, I], [sqrt(2), s**2, 1 / a]]),
+        Matrix([[s - sympy.pi, sympy.E], [I * s, sympy.exp(a) * s]]),
+        Matrix([[a, a * s], [1, s]]),
+        Matrix([[sympy.pi]]),
+    ],
+)
+def test_det_adjugate_and_product_hold_for_all_values_of_parameters(M):
+    det, adj = hp.det(M, s), hp.adjugate(M, s)
+    assert det.how.path == "exact" and sympy.expand(det.as_expr() - M.det()) == 0
+    assert same(adj.as_expr(), M.adjugate())
+    assert same(hp.matmul(M, adj, s).as_expr(), sympy.eye(M.rows) * M.det())
+
+
+def test_relations_among_parameters_lower_the_degree_and_floats_are_decimals():
+    sin, cos = sympy.sin(a), sympy.cos(a)
+    assert hp.det([[s * sin, s * (1 + cos)], [s * (1 - cos), s * sin + 1]], s).degree == 1
+    assert hp.det([[0.1 * s, a], [1, 3]], s).as_expr() == 3 * s / 10 - a
+
+
+def test_pi_has_an_inverse_but_a_rank_needs_cases_or_rounding():
+    M = Matrix([[s - sympy.pi, 1], [1, s]])
+    assert sympy.simplify(hp.inverse(M).as_expr(s) * M) == sympy.eye(2)
+    assert hp.rank(M, path="numeric") == 2
+    for function in hp.rank, hp.nullspace, hp.smith_form:
+        with pytest.raises(hp.InputError, match="such as pi.*hp.parametric"):
+            function(M)
+    with pytest.raises(hp.InputError, match="x="):
+        hp.inverse([[s, a], [1, s]])
+
+
+@pytest.mark.parametrize("function", [hp.det, hp.adjugate, hp.inverse])
+def test_limits_are_checked_on_the_exact_path_too(function):
+    with pytest.raises(hp.InputError, match="max_values"):
+        function([[s]], max_values="many")

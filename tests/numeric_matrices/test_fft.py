@@ -125,10 +125,10 @@ def test_multiprecision(rng):
 def test_product(rng):
     graded = 1e3 ** np.arange(5)[:, None, None]
     A, B = (hp.PolyMatrix(rng.uniform(1, 2, (5, *shape)) * graded) for shape in [(2, 3), (3, 4)])
-    np.testing.assert_allclose(hp.product(A, B).coeffs, (A @ B).coeffs, rtol=1e-12)
+    np.testing.assert_allclose(hp.matmul(A, B).coeffs, (A @ B).coeffs, rtol=1e-12)
     U = unimodular(rng, 3, 1)
-    np.testing.assert_allclose(hp.product(U, hp.adjugate(U)).coeffs, [np.eye(3)], atol=1e-12)
-    assert hp.product([[s, 1]], [[s], [-(s**2)]]).is_zero
+    np.testing.assert_allclose(hp.matmul(U, hp.adjugate(U)).coeffs, [np.eye(3)], atol=1e-12)
+    assert hp.matmul([[s, 1]], [[s], [-(s**2)]]).is_zero
 
 
 def test_report_survives_pickling():

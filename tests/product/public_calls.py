@@ -39,7 +39,7 @@ CALLS = {
     "nullspace": ([WIDE], {}),
     "polyeig": ([A], {}),
     "popov_form": ([A], {}),
-    "product": ([A, B], {}),
+    "matmul": ([A, B], {}),
     "pseudospectrum": ([A], {"resolution": 8}),
     "pseudozeros": ([P], {"resolution": 8}),
     "rank": ([A], {}),
