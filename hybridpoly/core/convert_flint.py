@@ -11,7 +11,7 @@ from hybridpoly.core.errors import InputError
 from hybridpoly.core.how import Kind
 from hybridpoly.core.polymatrix import PolyMatrix
 from hybridpoly.core.polynomial import Polynomial
-from hybridpoly.core.polynomial_base import MONOMIAL, PolynomialBase, sum_of_powers
+from hybridpoly.core.polynomial_base import MONOMIAL, PolynomialBase
 from hybridpoly.core.scalars import Numbers, to_fmpq, to_sympy
 
 
@@ -66,8 +66,3 @@ def from_fmpq_rows(
         for j, f in enumerate(row):
             array[: f.length(), i, j] = np.fromiter(_from_flint(f), object)
     return PolyMatrix(Numbers(array, Kind.EXACT, 0), x=x)
-
-
-def fmpq_poly_to_expr(f: Any, x: sympy.Expr) -> sympy.Expr:
-    """An `fmpq_poly` or `fmpz_poly` as a SymPy sum of powers of x."""
-    return sum_of_powers(_from_flint(f), x)

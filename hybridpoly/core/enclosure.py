@@ -26,11 +26,6 @@ class Disc(NamedTuple):
         """The key that sorts by real part, then by imaginary part."""
         return self.center.real, self.center.imag
 
-    def ball(self, real: bool = False) -> acb:
-        """The square around the disc, or the real interval within it."""
-        real_part, imaginary_part = (arb(part, self.radius) for part in self.position())
-        return acb(real_part) if real else acb(real_part, imaginary_part)
-
     def meets(self, other: "Disc") -> bool:
         """Whether the discs may have a point in common."""
         return not abs(self.center - other.center) > self.radius + other.radius

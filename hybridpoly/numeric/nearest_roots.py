@@ -28,7 +28,8 @@ class NearestRoots(NamedTuple):
 
 def nearest_roots(p: Polynomial, tol: Any, weights: Any, digits: int | None) -> NearestRoots:
     """The most degenerate roots within tol, or those of p itself if none can be joined."""
-    structure = multiplicity_structure(p, tol, weights=weights, digits=digits)
+    roomy = Polynomial(p.numbers, p.basis.continued(2 * p.grade))
+    structure = multiplicity_structure(roomy, tol, weights=weights, digits=digits)
     goal = output_digits(p, digits)
     if structure is None and (fit := _lower_degree(p, tol, weights, digits)):
         return _simple_roots(p, *fit, digits)
@@ -45,7 +46,8 @@ def nearest_roots(p: Polynomial, tol: Any, weights: Any, digits: int | None) -> 
                     centers[k] = disc.center
     roots = enclosure(_covering(centers, structure.multiplicities, discs), goal)
     errors = np.repeat(structure.errors[list(roots.sources)], [m for _, m in roots.clusters])
-    return NearestRoots(roots, structure.nearest, structure.distance, errors)
+    nearest = Polynomial(structure.nearest.numbers, p.basis, x=p.variable)
+    return NearestRoots(roots, nearest, structure.distance, errors)
 
 
 def _lower_degree(

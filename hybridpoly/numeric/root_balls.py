@@ -81,11 +81,3 @@ def rational_form(f: fmpz_poly | fmpq_poly) -> FormAt:
     """The form of a FLINT polynomial, with its denominator cleared."""
     coeffs = [acb(c) for c in fmpq_poly(f).numer().coeffs()]
     return lambda _: PowerForm(coeffs, acb(0))
-
-
-def isolate_roots(f: fmpz_poly | fmpq_poly, digits: int = 15) -> list[acb]:
-    """Disjoint balls around the roots of a square-free polynomial; real roots get real balls."""
-    if f.degree() < 1:
-        return []
-    discs = mirrored(find_discs(rational_form(f), bits_for(digits), square_free=True))
-    return [disc.ball(real=disc.center.imag.is_zero()) for disc in sorted(discs, key=Disc.position)]

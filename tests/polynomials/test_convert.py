@@ -148,7 +148,7 @@ def test_flint_round_trips():
     M = sympy.Matrix([[s**3 / 7 - 1, 0], [2, s]])
     rows = convert_flint.to_fmpq_rows(hp.as_polymatrix(M).to_basis(hp.Legendre()))
     assert convert_flint.from_fmpq_rows(rows, s).as_expr() == M
-    assert convert_flint.fmpq_poly_to_expr(rows[0][0], s) == M[0, 0]
+    assert convert_flint.from_fmpq_poly(rows[0][0], s).as_expr() == M[0, 0]
     assert convert_flint.to_fmpq_poly(convert_flint.from_fmpq_poly(rows[0][0])) == rows[0][0]
 
 

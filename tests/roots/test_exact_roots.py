@@ -11,7 +11,6 @@ from sympy.abc import x
 
 import hybridpoly as hp
 from hybridpoly.core.scalars import to_ball
-from hybridpoly.numeric.root_balls import isolate_roots
 
 RATIONAL_BASES = [name for name, basis in bases(2).items() if not basis.precision]
 
@@ -142,11 +141,3 @@ def test_floats_on_the_exact_path_are_decimals():
 def test_exact_data_on_the_numeric_path():
     found = hp.roots((3 * x - 1) ** 2 * (x - pi), path="numeric")
     assert found.how.path == "numeric" and found.clusters == ((1 / 3, 2), (np.pi, 1))
-
-
-def test_isolated_balls():
-    f = flint.fmpq_poly([-2, 0, 0, 1], 3)
-    balls = isolate_roots(f, 40)
-    with flint.ctx.workprec(200):
-        assert all((z**3).contains(2) and z.rel_accuracy_bits() > 133 for z in balls)
-    assert [z.imag == 0 for z in balls] == [False, False, True]

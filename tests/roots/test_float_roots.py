@@ -180,3 +180,11 @@ def test_tol_leaves_separate_roots_alone():
     found = check(p, tol=1e-10)
     assert len(found.clusters) == 3 and found.nearest == p and found.distance == 0
     assert [m for _, m in hp.roots(p, tol=1e-4).clusters] == [2, 1]
+
+
+@pytest.mark.parametrize("name", BASES)
+def test_tol_in_a_basis_with_no_room_to_spare(name):
+    p = hp.Polynomial.from_roots([0.1, 0.1, 0.5], bases(3)[name])
+    found = hp.roots(p, tol=1e-11)
+    assert found.values == pytest.approx([0.1, 0.1, 0.5], abs=1e-10) and len(found.clusters) == 2
+    assert found.nearest.basis == p.basis

@@ -109,6 +109,10 @@ class Basis(ABC):
         self.check_grade(grade)
         return self
 
+    def continued(self, grade: int) -> Self:
+        """The basis to work in when products reach this grade: a finite recurrence goes on."""
+        return self
+
     def values(self, z: np.ndarray, grade: int, ar: Arithmetic) -> np.ndarray:
         """The Vandermonde matrix: entry (i, k) is basis function k at z[i]."""
         return ar.join(*self.split_values(z, grade, ar))

@@ -166,6 +166,13 @@ class ThreeTerm(RecurrenceBasis):
         parts = (self.alpha, self.beta, self.gamma)
         return min((len(part) for part in parts if isinstance(part, tuple)), default=None)
 
+    def continued(self, grade: int) -> Self:
+        # Any further terms will do, since the first functions do not depend on them.
+        parts = (self.alpha, self.beta, self.gamma)
+        return type(self)(
+            *(p + p[-1:] * (grade - len(p)) if isinstance(p, tuple) else p for p in parts)
+        )
+
     def _terms(self, n: int) -> list[list[Any]]:
         alpha, beta = _terms(self.alpha, range(n), "alpha"), _terms(self.beta, range(n), "beta")
         gamma = [sympy.S.Zero, *_terms(self.gamma, range(1, n), "gamma")][:n]
@@ -245,6 +252,9 @@ class Mapped(RecurrenceBasis):
 
     def for_grade(self, grade: int) -> Self:
         return type(self)(self.basis.for_grade(grade), self.domain, self.window)
+
+    def continued(self, grade: int) -> Self:
+        return type(self)(self.basis.continued(grade), self.domain, self.window)
 
     def recurrence(self, n: int, ar: Arithmetic) -> Recurrence:
         alpha, beta, gamma = self.basis.recurrence(n, ar)
