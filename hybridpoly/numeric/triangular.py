@@ -276,7 +276,8 @@ def _best_form(
     best = best or assemble(found)
     if not len(det):
         return best
-    if not best.accurate or best.leading_degree >= len(det):
+    # The adjugate comes from Fourier points, so it cannot stand in where points were prescribed.
+    if options.points is None and (not best.accurate or best.leading_degree >= len(det)):
         U, degrees = generic_transform(rows, det), [0] * (len(pivots) - 1) + [len(det) - 1]
         if U is not None and (form := _assemble(A, U, pivots, degrees, tol, options)).accurate:
             best = form

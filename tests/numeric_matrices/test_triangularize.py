@@ -113,7 +113,7 @@ def test_higher_precision():
     A = gaussian(np.random.default_rng(0), 2, 2, 3)
     check(A, hp.triangularize(A, digits=40), accuracy=1e-40)
     # Real points far from the origin make the interpolated matrix singular in float64.
-    A = gaussian(np.random.default_rng(0), 4, 2, 3)
+    A = gaussian(np.random.default_rng(0), 4, 3, 3)
     form = hp.triangularize(A, points=np.linspace(2, 3, 13))
     assert form.U.precision > 53
     check(A, form)
