@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
+import mpmath
 import numpy as np
 import sympy
 
@@ -39,6 +40,13 @@ ROOT_DISTANCE = Task("root_distance", numeric=("assignment",))
 # The pencil and the assignment problem take cubic time.
 MAX_DEGREE = 2000
 MAX_SYMMETRY = 12
+
+# Above this degree QZ takes minutes to check and refine a wide cluster, so the eigenvalues of the
+# pencil are found by Aberth's iteration.
+QZ_DEGREE = 32
+
+# The roots of exact data are held to this many bits below the distances that are asked about.
+RESOLUTION_BITS = 20
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -122,10 +130,29 @@ def root_arrays(sources: list[Any], bits: int, method: str = "pencil") -> list[n
     return [FLOAT64.array(part.array).astype(complex) for part in read]
 
 
+def _bits_to_resolve(arrays: list[np.ndarray], distance: Any) -> int:
+    sizes = [mpmath.mag(part) for array in arrays for z in array for part in (z.real, z.imag) if z]
+    return int(max(sizes) - mpmath.mag(distance)) + RESOLUTION_BITS if sizes else 0
+
+
+def resolved_roots(
+    sources: list[Any], digits: int | None, sigma: float
+) -> tuple[list[np.ndarray], int]:
+    """The roots and their precision, which for exact data is enough to tell what is sigma apart."""
+    bits = working_bits(sources, digits)
+    arrays = root_arrays(sources, bits)
+    exact = all(source.kind is not Kind.FLOAT for source in sources)
+    if exact and sigma and (needed := _bits_to_resolve(arrays, sigma)) > bits:
+        return root_arrays(sources, needed + RESOLUTION_BITS), needed + RESOLUTION_BITS
+    return arrays, bits
+
+
 def _roots(p: Polynomial, bits: int, method: str) -> np.ndarray:
     digits = bits_to_digits(bits)
     if p.kind is not Kind.FLOAT:
         return certified_roots(p, digits).values
+    if p.degree > QZ_DEGREE:
+        method = "aberth"
     if method == "pencil" and digits <= DOUBLE_DIGITS:
         # Plain eigenvalues belong to one nearby polynomial, so the means of clusters are accurate.
         roots = approximate_roots(p, "pencil")
@@ -212,8 +239,7 @@ def cluster_roots(
     largest = read_max_multiplicity(max_multiplicity, how.method)
 
     def run() -> RootClusters:
-        bits = working_bits([source], digits)
-        (values,) = root_arrays([source], bits)
+        (values,), bits = resolved_roots([source], digits, float(sigma))
         with Mpmath(bits).active():
             groups = clustering.cluster(values, float(sigma), how.method, max_multiplicity=largest)
             means = [clustering.plain_root(clustering.mean(values, group)) for group in groups]
@@ -279,6 +305,8 @@ def root_distance(
     norm = math.inf if norm is sympy.oo else norm
     if isinstance(norm, bool) or not isinstance(norm, numbers.Real) or not norm >= 1:
         raise InputError(f"norm must be a number from 1 to math.inf, not {norm!r}")
+    if not isinstance(normalize, bool | np.bool_):
+        raise InputError(f"normalize must be True or False, not {normalize!r}")
     m, n = (len(f.array) if isinstance(f, Numbers) else f.degree for f in sources)
     check_degree_limit(max(m, n), max_degree)
     if normalize and m != n:
@@ -289,8 +317,17 @@ def root_distance(
 
     def run() -> float:
         bits = working_bits(sources, digits)
-        a, b = root_arrays(sources, bits, "aberth")
-        with Mpmath(bits).active():
-            return assignment_distance(a, b, float(norm)) / (max(n, 1) if normalize else 1)
+        exact = all(source.kind is not Kind.FLOAT for source in sources)
+        # Exact roots that differ can round to the same floats, so a tiny distance is found again.
+        for precision in (bits, 4 * bits) if exact else (bits,):
+            a, b = root_arrays(sources, precision, "aberth")
+            with Mpmath(precision).active():
+                distance = assignment_distance(a, b, float(norm))
+            if (
+                0 < distance < math.inf
+                and _bits_to_resolve([a, b], distance) + RESOLUTION_BITS <= precision
+            ):
+                break
+        return distance / (max(n, 1) if normalize else 1)
 
     return Plan(how, run)

@@ -9,10 +9,11 @@ import sympy
 from hybridpoly.api.clustering import (
     check_degree_limit,
     read_max_multiplicity,
-    root_arrays,
+    resolved_roots,
     working_bits,
 )
 from hybridpoly.api.gcd_results import PolynomialGCD, ReducedFraction, SquareFreeFactorization
+from hybridpoly.core.arithmetic import Balls
 from hybridpoly.core.bases import Bernstein, RecurrenceBasis
 from hybridpoly.core.common_factor import CommonFactor
 from hybridpoly.core.convert import as_polynomials, infer_variable, is_scalar_input
@@ -28,6 +29,7 @@ from hybridpoly.exact.common_factors import exact_gcd, exact_squarefree
 from hybridpoly.numeric import clustering as clusterings
 from hybridpoly.numeric import matching as matchings
 from hybridpoly.numeric.approximate_gcd import approximate_gcd, trivial_factor
+from hybridpoly.numeric.cancellation import harmless_factor
 from hybridpoly.numeric.factor_space import (
     as_floats,
     default_tolerance,
@@ -49,17 +51,33 @@ FLOAT_DEGREE = 2000
 MULTIPRECISION_DEGREE = 300
 
 
+def _parametric_call(task: Task) -> str:
+    return "hp.parametric." + ("squarefree(p, x)" if task is SQUAREFREE else "gcd(p, q, x)")
+
+
+def _variable(task: Task, given: Sequence[Any], x: Any) -> sympy.Symbol | None:
+    try:
+        return infer_variable(given, x)
+    except InputError:
+        if x is not None:
+            raise
+        raise InputError(
+            f"the input has several symbols, but hp.{task.name} takes one variable; give the "
+            f"others values first, or use {_parametric_call(task)} for every case"
+        ) from None
+
+
 def _read(
     task: Task, given: Sequence[Any], x: Any, max_degree: int | None, **options: Any
 ) -> tuple[list[Polynomial], How]:
     """The polynomials, in the form that the chosen path takes; and the choice."""
     limit = MAX_DEGREE if max_degree is None else read_integer(max_degree, "max_degree")
+    x = _variable(task, given, x)
     polynomials = as_polynomials(given, x, max_degree=max(limit, MAX_DEGREE))
     if parameters := frozenset().union(*(p.parameters for p in polynomials)):
-        name = "squarefree" if task is SQUAREFREE else "gcd"
         raise InputError(
             f"the input has parameters ({', '.join(sorted(map(str, parameters)))}); give them "
-            f"values first, or use hp.parametric.{name} for every case"
+            f"values first, or use {_parametric_call(task)} for every case"
         )
     kinds = [p.kind for p in polynomials]
     how = choose(task, Kind.FLOAT if Kind.FLOAT in kinds else Kind.EXACT, **options)
@@ -85,12 +103,16 @@ def _read_tolerance(tol: Any, polynomials: list[Polynomial], digits: int | None)
     if tol is None:
         return default_tolerance(polynomials, digits)
     value = plain(tol if is_mpmath(tol) else to_mpmath(tol, DOUBLE_BITS))
-    if not 0 < value < 1:
-        raise InputError(
-            f"tol is a relative distance, so on the numeric path it must be above 0 and below 1, "
-            f"not {tol}"
-        )
+    if not value:
+        raise InputError("tol=0 allows no rounding, so it needs the exact path; pass it alone")
     return value
+
+
+def _is_pair(weights: Any, pair: list[Polynomial]) -> bool:
+    """Whether these are the weights of each polynomial in turn, and not one set for both."""
+    if not (isinstance(weights, list | tuple) or np.ndim(weights)) or len(weights) != 2:
+        return False
+    return any(w is None or np.iterable(w) for w in weights) or any(p.grade != 1 for p in pair)
 
 
 def _read_weights(weights: Any, polynomials: list[Polynomial], how: How) -> list[Any]:
@@ -98,10 +120,8 @@ def _read_weights(weights: Any, polynomials: list[Polynomial], how: How) -> list
         return [None] * len(polynomials)
     if how.path == "exact":
         raise InputError("weights= measures a distance, so it needs the numeric path; pass tol=")
-    if len(polynomials) == 1:
-        weights = [weights]
-    elif not isinstance(weights, list | tuple | np.ndarray) or len(weights) != 2:
-        raise InputError("weights must be a pair: the weights of each polynomial, or None for it")
+    if len(polynomials) == 1 or not _is_pair(weights, polynomials):
+        weights = [weights] * len(polynomials)
     read = [read_weights(w, p.grade + 1) for w, p in zip(weights, polynomials)]
     return [None if w is None else w.array for w in read]
 
@@ -149,8 +169,9 @@ def gcd(
         The distance up to which roots are clustered, and clusters are matched.
     x : Symbol, optional
         The variable.
-    weights : pair of array_like, optional
-        Positive weights for each polynomial. The norms are then those of coefficients over weights.
+    weights : number, array_like, or a pair of them, optional
+        Positive weights, for both polynomials or for each. The norms are then those of the
+        coefficients over the weights.
     digits : int, optional
         The working precision; by default that of the data, or more if `tol` needs it.
     clustering : {"linkage", "distance", "divide", "symmetry"}, optional
@@ -214,9 +235,11 @@ def gcd(
         ar = working_arithmetic(pair, 1, digits)
         if p.is_zero or q.is_zero:
             return record(trivial_factor(as_floats(p, ar), as_floats(q, ar)))
-        bits = working_bits(pair, digits)
+        roots, bits = resolved_roots(pair, digits, float(sigma))
+        if bits > working_bits(pair, digits):
+            ar = Balls(bits)
         pairing = pair_roots(
-            root_arrays(pair, bits),
+            roots,
             float(sigma),
             real=p.is_real and q.is_real,
             clustering=clustering_method,
@@ -264,7 +287,8 @@ def cancel(
     x : Symbol, optional
         The variable.
     tol, weights, digits, path, method, max_degree
-        As for `gcd` of the numerator and the denominator.
+        As for `gcd` of the numerator and the denominator. Without `tol` and `weights`, a factor
+        stays if taking it out would visibly change a small monomial coefficient.
 
     Returns
     -------
@@ -279,8 +303,11 @@ def cancel(
     (1.0*x - 0.2)/(1.0*x + 0.3)
     """
     if x is not None and not isinstance(x, sympy.Symbol):
-        raise InputError("the second argument is the variable; pass a fraction as cancel((p, q))")
-    x = infer_variable([f], x)
+        raise InputError(
+            "the second argument is the variable; pass a fraction as cancel((p, q)), and a "
+            "tolerance as tol="
+        )
+    x = _variable(CANCEL, [f], x)
     options = {"path": path, "method": method, "tol": tol, "digits": digits}
     parts = _fraction(f, exact=path == "exact" or method == "flint" or tol == 0)
     pair, how = _read(CANCEL, parts, x, max_degree, **options)
@@ -292,6 +319,8 @@ def cancel(
     def run() -> ReducedFraction:
         if how.path == "exact":
             found = exact_gcd(*pair)
+        elif tol is None and weights is None:
+            found = harmless_factor(pair[0], pair[1], limit, digits)
         else:
             found = approximate_gcd(pair[0], pair[1], limit, weights=scales, digits=digits)
         leading, denominator = split_leading(found.cofactors[1].trim())

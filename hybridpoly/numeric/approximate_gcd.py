@@ -19,6 +19,7 @@ from hybridpoly.core.arithmetic import FLOAT64, Arithmetic, Balls
 from hybridpoly.core.bases import Basis, change_matrix, convert
 from hybridpoly.core.bases.nodes import leja_order
 from hybridpoly.core.common_factor import CommonFactor
+from hybridpoly.core.errors import warn_accuracy
 from hybridpoly.core.polynomial import Polynomial
 from hybridpoly.numeric.descent import descend, highest
 from hybridpoly.numeric.factor_space import (
@@ -137,6 +138,13 @@ class _Search:
             found = self.from_cheap_roots(found.result.degree if found else 0, top) or found
         while found and found.result.degree < top and (higher := self.extend(found, top)):
             found = higher
+        reached = found.result.degree if found else 0
+        if reached < top and self.subresultants.lost_in_noise(self.tol):
+            warn_accuracy(
+                "within tol, the data does not fix the polynomials between their nodes, so the "
+                f"degree {reached} that was found may not be the highest, which is at most {top}; "
+                "use nodes that crowd towards the ends, such as Chebyshev points, or a smaller tol"
+            )
         return self.polished(found) if found else None
 
     def attempt(self, degree: int) -> _Found | None:
@@ -275,6 +283,8 @@ class _Search:
         """The result for a fit, if its factors are still within the tolerance once rounded."""
         targets, ar = division.targets, division.ar
         leading, gcd = split_leading(stored(fit.g, division.basis, targets[0].p, ar))
+        if targets[0].graded and gcd.degree < division.degree:
+            return None  # the roots that are missing would be shared at infinity
         u, v = (t.cofactor(c * ar.scalar(leading)) for t, c in zip(targets, fit.cofactors))
         products = [dot(d.matrix, c) for d, c in zip(fit.divisions, fit.cofactors)]
         distance = fit.distance

@@ -14,10 +14,13 @@ from typing import Any
 
 import numpy as np
 
+from hybridpoly.core.errors import LimitError
+
 Group = list[int]
 
 METHODS = ("linkage", "distance", "divide", "symmetry")
 MAX_MULTIPLICITY = 3
+MAX_PAIRS = 5_000_000
 
 # Roots that are sigma apart on paper should still be so after rounding.
 SLACK = 1 + 1e-10
@@ -48,15 +51,22 @@ def close_pairs(a: np.ndarray, b: np.ndarray, sigma: float) -> list[tuple[float,
 
     if not (len(a) and len(b)):
         return []
-    planes = [np.column_stack([z.real, z.imag]) for z in (a.astype(complex), b.astype(complex))]
-    # The trees see float64 alone, so they only propose. Their maximum norm cannot overflow.
-    reach = sigma * SLACK + 1e-15 * max(np.abs(plane).max() for plane in planes)
-    near = KDTree(planes[0]).sparse_distance_matrix(
-        KDTree(planes[1]), reach, p=np.inf, output_type="ndarray"
-    )
-    distances = np.abs(a[near["i"]] - b[near["j"]]).astype(float)
-    keep = distances <= sigma * SLACK
-    return sorted(zip(*(column[keep].tolist() for column in (distances, near["i"], near["j"]))))
+    # The trees see float64 alone, in units that cannot overflow, so they only propose.
+    unit = max(np.abs(a / 4).max(), np.abs(b / 4).max(), sigma, 1e-300)
+    planes = ((z / unit).astype(complex) for z in (a, b))
+    first, second = (KDTree(np.column_stack([z.real, z.imag])) for z in planes)
+    reach = float(sigma / unit) * SLACK + 4e-15
+    if len(a) * len(b) > MAX_PAIRS and first.count_neighbors(second, reach, p=np.inf) > MAX_PAIRS:
+        raise LimitError(
+            f"the pairs of roots within sigma of each other are past the fixed limit of "
+            f"{MAX_PAIRS}; lower sigma"
+        )
+    near = first.sparse_distance_matrix(second, reach, p=np.inf, output_type="ndarray")
+    with np.errstate(over="ignore"):
+        distances = np.abs(a[near["i"]] - b[near["j"]]).astype(float)
+    order = np.lexsort((near["j"], near["i"], distances))
+    order = order[distances[order] <= sigma * SLACK]
+    return list(zip(*(column[order].tolist() for column in (distances, near["i"], near["j"]))))
 
 
 def conjugate_partners(roots: np.ndarray) -> list[int] | None:

@@ -78,7 +78,8 @@ def assignment_distance(a: np.ndarray, b: np.ndarray, norm: float) -> float:
 
     if not (len(a) and len(b)):
         return 0.0
-    lengths = np.abs(a[:, None] - b[None, :]).astype(float)
+    with np.errstate(over="ignore"):
+        lengths = np.abs(a[:, None] - b[None, :]).astype(float)
 
     def suffices(limit: float) -> bool:
         too_long = lengths > limit
@@ -86,7 +87,7 @@ def assignment_distance(a: np.ndarray, b: np.ndarray, norm: float) -> float:
 
     levels = np.unique(lengths)
     longest = float(levels[bisect.bisect_left(levels, True, key=suffices)])
-    if norm == math.inf or longest == 0:
+    if norm == math.inf or longest in (0, math.inf):
         return longest
     # In units of the bottleneck, the powers that matter neither overflow nor underflow.
     with np.errstate(over="ignore"):

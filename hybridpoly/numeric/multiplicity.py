@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hybridpoly.core.arithmetic import Arithmetic, Balls
+from hybridpoly.core.bases import Monomial
 from hybridpoly.core.common_factor import MultipleRoots
 from hybridpoly.core.errors import LimitError
 from hybridpoly.core.polynomial import Polynomial
@@ -109,6 +110,15 @@ class _Manifold:
 
     def moved(self, fit: _Fit, step: np.ndarray) -> _Fit:
         return self.fit(fit.roots + (step / self.units)[:-1])
+
+    def with_exact_zero(self, fit: _Fit, tol: Size) -> _Fit:
+        """The fit with its smallest root at 0, if the data has that root and it fits as well."""
+        if not isinstance(self.target.basis, Monomial) or self.target.p.coeffs[0] != 0:
+            return fit
+        roots = fit.roots.copy()
+        roots[np.argmin(np.abs(roots.astype(complex)))] *= 0
+        trial, noise = self.fit(roots), 4 * roundoff(fit.residual)
+        return trial if trial.distance <= min(tol, fit.distance + noise) else fit
 
     def result(self, fit: _Fit) -> MultipleRoots:
         jacobian, rounding = self.linearize(fit)
@@ -246,7 +256,7 @@ def _search(target: Target, tol: Size) -> MultipleRoots | None:
                 manifold = _Manifold(target, roots, powers)
                 fit = descend(manifold, manifold.fit(ar.array(roots)), tol)[0]
                 if fit.distance <= tol:
-                    return manifold.result(fit)
+                    return manifold.result(manifold.with_exact_zero(fit, tol))
         return None
 
     work = degree**2 * (10 if isinstance(ar, Balls) else 1)

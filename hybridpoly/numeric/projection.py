@@ -2,7 +2,8 @@
 
 Float64 arrays go to LAPACK's Householder QR. Arrays of arb and acb, which are used as floating
 point numbers at the current precision, go to the normal equations at twice that precision, since
-Arb multiplies and solves fast but has no QR.
+Arb multiplies and solves fast but has no QR. Unlike `dense`, which works in acb throughout, real
+data stays in arb here: that keeps the factors of real polynomials real.
 """
 
 from typing import Any

@@ -20,6 +20,7 @@ from hybridpoly.numeric.projection import (
     Size,
     dot,
     midpoints,
+    norm,
     probe,
     real_and_imaginary,
     roundoff,
@@ -122,6 +123,13 @@ class Subresultants:
             floor = smallest / (2 * math.sqrt(len(errors))) - 4 * roundoff(matrix)
             self._known[k] = Cofactors(vector[left.shape[1] :], vector[: left.shape[1]], floor)
         return self._known[k]
+
+    def lost_in_noise(self, tol: Size) -> bool:
+        """Whether a change of tol in interpolational data swamps the values between its nodes."""
+        return any(
+            f.target.nodal and 2 * f.degree > len(f.coeffs) and tol * norm(error) > norm(f.coeffs)
+            for f, (_, error) in zip(self.operands, self._forms)
+        )
 
     def highest_degree(self, tol: Size, limit: int) -> int:
         """The highest degree, up to `limit`, that the singular values leave open within tol."""
