@@ -1,10 +1,11 @@
 """The approximate GCD: how often the planted degree is found, and the time against one SVD.
 
-Usage: bench_gcd.py [speed | coefficients | roots]; without an argument it runs all three.
+Usage: bench_gcd.py [speed | coefficients | roots | equispaced]; without an argument it runs all.
 """
 
 import sys
 import time
+import warnings
 from collections.abc import Callable
 
 import harness  # isort: skip
@@ -14,7 +15,7 @@ import scipy.linalg
 import hybridpoly as hp
 from hybridpoly.core.bases import Basis
 
-PAIRS = {"coefficients": 200, "roots": 50}
+PAIRS = {"coefficients": 200, "roots": 50, "equispaced": 30}
 
 BASES: dict[str, Callable[[int], Basis]] = {
     "monomial": lambda n: hp.Monomial(),
@@ -26,7 +27,7 @@ BASES: dict[str, Callable[[int], Basis]] = {
 
 def random_factor(family: str, degree: int, rng: np.random.Generator) -> np.ndarray:
     """Normal coefficients, or conjugate roots that are uniform in the unit disc."""
-    if family == "coefficients":
+    if family != "roots":
         return rng.standard_normal(degree + 1)
     upper = np.sqrt(rng.random(degree // 2)) * np.exp(1j * np.pi * rng.random(degree // 2))
     return np.concatenate([upper, upper.conj(), rng.uniform(-1, 1, degree % 2)])
@@ -36,6 +37,10 @@ def product(family: str, name: str, factors: list[np.ndarray]) -> hp.Polynomial:
     basis, degree = BASES[name], sum(map(len, factors))
     if family == "roots":
         return hp.Polynomial.from_roots(np.concatenate(factors), basis(degree))
+    if family == "equispaced":
+        nodes = np.linspace(-1, 1, degree - 1)
+        values = [np.polynomial.Chebyshev(c)(nodes) for c in factors]
+        return hp.Polynomial(values[0] * values[1], hp.Lagrange(nodes))
     g, u = (hp.Polynomial(c, basis(len(c) - 1)) for c in factors)
     return multiplied(g, u, basis(degree - 2))
 
@@ -47,15 +52,15 @@ def multiplied(g: hp.Polynomial, u: hp.Polynomial, basis: Basis) -> hp.Polynomia
 
 def planted_pair(family: str, name: str, seed: int) -> tuple[list[hp.Polynomial], int, float]:
     """Two noisy polynomials, the degree of their planted common factor, and the tolerance."""
-    rng, basis = np.random.default_rng(seed), BASES[name]
+    rng = np.random.default_rng(seed)
     degrees = rng.integers(10, 61, 2).tolist()
     planted, level = int(rng.integers(1, min(degrees))), 10 ** rng.uniform(-12, -8)
     g, pair = random_factor(family, planted, rng), []
     for n in degrees:
-        coeffs = product(family, name, [g, random_factor(family, n - planted, rng)]).coeffs
+        p = product(family, name, [g, random_factor(family, n - planted, rng)])
         noise = rng.standard_normal(n + 1)
-        noise *= level * np.linalg.norm(coeffs) / np.linalg.norm(noise)
-        pair.append(hp.Polynomial(coeffs + noise, basis(n)))
+        noise *= level * np.linalg.norm(p.coeffs) / np.linalg.norm(noise)
+        pair.append(p.with_coeffs(p.coeffs + noise))
     return pair, planted, 100 * level
 
 
@@ -84,7 +89,7 @@ def recovery(family: str, name: str, converted: bool) -> list[str]:
 
 
 def recovery_table(family: str) -> None:
-    runs = [(name, False) for name in BASES]
+    runs = [(name, False) for name in (["Lagrange"] if family == "equispaced" else BASES)]
     if family == "coefficients":
         runs += [(name, True) for name in BASES if name != "monomial"]
     rows = [
@@ -115,5 +120,6 @@ def speed_table() -> None:
 
 
 if __name__ == "__main__":
-    for part in sys.argv[1:] or ["speed", "coefficients", "roots"]:
+    warnings.simplefilter("ignore", hp.AccuracyWarning)  # misses are counted instead
+    for part in sys.argv[1:] or ["speed", *PAIRS]:
         speed_table() if part == "speed" else recovery_table(part)

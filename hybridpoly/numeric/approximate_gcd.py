@@ -160,6 +160,9 @@ class _Search:
                 roots += common
         if len(roots) == division.degree:
             yield self.times(division.basis, division.basis.one(0, self.ar), roots, self.ar)
+        if self.ar == FLOAT64 and self.subresultants.lost_in_noise(self.tol):
+            for u, v in self.subresultants.reweighted(division.degree):
+                yield division.factor_from(u, v)
 
     @functools.cached_property
     def matched_roots(self) -> list[tuple[list[complex], float]]:

@@ -8,6 +8,7 @@ around the nodes: there the data fixes p and q best.
 """
 
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -26,6 +27,8 @@ from hybridpoly.numeric.projection import (
     roundoff,
     row_norms,
 )
+
+REWEIGHTINGS = 4
 
 
 class Operand(NamedTuple):
@@ -124,9 +127,40 @@ class Subresultants:
             self._known[k] = Cofactors(vector[left.shape[1] :], vector[: left.shape[1]], floor)
         return self._known[k]
 
+    def reweighted(self, k: int) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+        """Further cofactors u and v for sampled float64 data, each pair from the one before.
+
+        Where noise swamps many rows, cofactors that nearly vanish on the others pass for a null
+        vector. So p v - q u is measured against the noise that these very cofactors give it, as in
+        the iteration of Sanathanan and Koerner.
+        """
+        from scipy.linalg import block_diag, solve_triangular
+
+        def rows(matrix: np.ndarray) -> np.ndarray:
+            return np.vstack(real_and_imaginary(matrix)) if self.real else matrix
+
+        (p, p_error), (q, q_error) = self._forms
+        u, v, _ = self[k]
+        U, V = (
+            f.target.factor_basis(f.degree - k).values(self.points, f.degree - k, self.ar)
+            for f in self.operands
+        )
+        for _ in range(REWEIGHTINGS):
+            errors = np.hypot(p_error * np.abs(V @ v), q_error * np.abs(U @ u))[:, None]
+            matrix = rows(np.hstack([p[:, None] * V, -q[:, None] * U]) / errors)
+            noises = rows(p_error[:, None] * V / errors), rows(q_error[:, None] * U / errors)
+            R = block_diag(*(np.linalg.qr(noise, mode="r") for noise in noises))
+            if not (np.isfinite(R).all() and R.diagonal().all()):
+                return
+            matrix = solve_triangular(R, matrix.T, trans="T", check_finite=False).T
+            vector = LeastSquares(matrix, solves=False).smallest_singular()[1]
+            vector = solve_triangular(R, vector, check_finite=False)
+            v, u = np.split(vector / np.abs(vector).max(), [len(v)])
+            yield u, v
+
     def lost_in_noise(self, tol: Size) -> bool:
-        """Whether a change of tol in interpolational data swamps the values between its nodes."""
-        return any(
+        """Whether a change of tol swamps the values of both polynomials between their nodes."""
+        return all(
             f.target.nodal and 2 * f.degree > len(f.coeffs) and tol * norm(error) > norm(f.coeffs)
             for f, (_, error) in zip(self.operands, self._forms)
         )

@@ -58,7 +58,7 @@ def test_a_multiple_root_at_zero_is_exact():
 def test_data_that_noise_swamps_gets_a_warning():
     rng = np.random.default_rng(0)
     p, q = (
-        hp.Polynomial(rng.standard_normal(n), hp.Lagrange(np.linspace(-1, 1, n))) for n in (24, 9)
+        hp.Polynomial(rng.standard_normal(n), hp.Lagrange(np.linspace(-1, 1, n))) for n in (24, 21)
     )
     with pytest.warns(hp.AccuracyWarning, match="between their nodes"):
         assert hp.gcd(p, q, tol=1e-3).distance <= 1e-3
@@ -66,6 +66,19 @@ def test_data_that_noise_swamps_gets_a_warning():
     basis = hp.Lagrange(np.linspace(-1, 1, 50))
     p, q = (noisy(rounded([0.5, *r], basis), 1e-10, rng) for r in ([0.1, 0.9], [-0.3, -0.7]))
     assert hp.gcd(p, q, tol=1e-8).degree == 1
+
+
+@pytest.mark.filterwarnings("ignore:within tol, the data does not fix")
+def test_planted_degree_on_many_equispaced_nodes():
+    rng = np.random.default_rng(13)
+    degrees = rng.integers(10, 61, 2)
+    planted, level = rng.integers(1, min(degrees)), 10 ** rng.uniform(-12, -8)
+    g, pair = np.polynomial.Chebyshev(rng.standard_normal(planted + 1)), []
+    for n in degrees:
+        t, u = np.linspace(-1, 1, n + 1), rng.standard_normal(n - planted + 1)
+        exact = hp.Polynomial(g(t) * np.polynomial.Chebyshev(u)(t), hp.Lagrange(t))
+        pair.append(noisy(exact, level, rng))
+    assert hp.gcd(*pair, tol=100 * level).degree >= planted == 44
 
 
 def test_one_set_of_weights_serves_both_polynomials():
