@@ -84,9 +84,9 @@ def test_conflicts_are_refused(task, kind, keywords, message):
 
 
 def test_a_variable_in_the_place_of_an_option_gets_a_hint():
-    with pytest.raises(hp.InputError, match="pass the variable as x="):
+    with pytest.raises(hp.InputError, match="the variable .* x="):
         hp.roots(x**2 - 2, x)
-    with pytest.raises(hp.InputError, match="pass the variable as x="):
+    with pytest.raises(hp.InputError, match="the variable .* x="):
         hp.gcd(x**2 - 1, x - 1, x)
 
 
