@@ -169,11 +169,22 @@ class Component:
         linear = [(link.poly, link.variable) for link in self.chain if link.degree == 1]
         others = [link for link in self.chain if link.degree > 1]
         is_point = len(variables(*(link.poly for link in self.chain))) == len(self.chain)
-        if not is_point or len(others) != 1 or len(variables(others[0].poly)) > 1:
+        if not is_point or len(others) not in (1, 2) or len(variables(others[0].poly)) > 1:
             return None
         if length(*(f for f, _ in linear)) < LONG_LINKS:
             return None
-        return Coordinates(others[0].poly, others[0].variable, linear)
+        minimal, u = others[-1].poly, others[-1].variable
+        if len(others) == 2:  # if the norm of the upper link is irreducible, u generates both
+            w = others[0].variable
+            if variables(minimal) != {u, w}:
+                return None
+            *_, lower, norm = self.ring.subresultants(minimal, others[0].poly, w)
+            factors = self.ring.factor(norm)
+            is_irreducible = [k for _, k in factors] == [1]
+            if degree(lower, w) != 1 or not is_irreducible or not self.residue(leading(lower, w)):
+                return None
+            minimal, linear = factors[0][0], [(lower, w), *linear]
+        return Coordinates(minimal, u, linear)
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name != "_coordinates"}

@@ -232,7 +232,9 @@ def _extend(base: Component, f: Poly, v: int, equations: list[Poly]) -> Componen
     """`base` with the link f, written as simply as is cheap."""
     if variables(f) & {link.variable for link in base.chain}:
         f = primitive_part(base.substitute([f])[0], v)
-        if length(f, *base.links) < SHORT_LINK:
+        if base.chain and variables(f) == {v, base.ring.theta}:
+            f = field.monic_multiple(base, f, v)
+        elif length(f, *base.links) < SHORT_LINK:
             reduced = primitive_part(reduce_by([f], base.chain, base.ring.one)[0][0], v)
             forms = [field.monic_multiple(base, f, v), reduced, f]
             if base.numbers.chain and variables(f) - base.fixed - {v}:

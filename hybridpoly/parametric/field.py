@@ -21,6 +21,7 @@ from hybridpoly.parametric.polys import (
     degree,
     from_univariate,
     leading,
+    length,
     normal,
     one_like,
     primitive_part,
@@ -29,6 +30,8 @@ from hybridpoly.parametric.polys import (
     to_univariate,
     variables,
 )
+
+LONG = 2000
 
 
 def normalized_chain(component: Component) -> list[Link]:
@@ -44,7 +47,7 @@ def normalized_chain(component: Component) -> list[Link]:
 def _normalized(f: Poly, v: int, chain: Sequence[Link]) -> Poly:
     if len(chain) == 1 and variables(f, chain[0].poly) == {v, u := chain[0].variable}:
         *lower, top = (to_univariate(c, u) for c in coefficients(f, v))
-        if top.degree() > 0 and len(lower) < 3:
+        if top.degree() > 0:
             ratios = [*divide_modulo(lower, top, to_univariate(chain[0].poly, u)), fmpq_poly(1)]
             scale, x = math.lcm(*(int(c.denom()) for c in ratios)), f.context().gen(v)
             return sum(
@@ -117,8 +120,13 @@ def canonical(component: Component, numerator: Poly, denominator: Poly) -> Fract
 
 def tidy(component: Component, f: Poly, v: int) -> Poly:
     """A smaller multiple of the trimmed f, whose initial has no new zeros on the component."""
-    if component.dimension == 0:
+    is_long = length(f) > LONG and not leading(f, v).is_constant()
+    if component.dimension == 0 and not is_long:
         return monic_multiple(component, f, v)
+    if component.dimension == 0:
+        # In a field of high degree, a monic polynomial can be many times as long as its multiple.
+        f = primitive_part(f, v)
+        return min(f, monic_multiple(component, f, v), key=length) if degree(f, v) < 3 else f
     monic = [link for link in component.chain if link.initial.is_constant()]
     return primitive_part(reduce_by([f], monic, component.ring.one)[0][0], v)
 

@@ -30,7 +30,7 @@ def simplify(component: Component, numerator: Poly, denominator: Poly) -> Fracti
     plain = _lowest_terms(component, *component.substitute([numerator, denominator]))
     if all(link.is_substitution for link in component.chain):
         return plain
-    is_number = len(variables(*plain, *component.links)) == 1
+    is_number = len(variables(*plain, *component.links)) == 1 and length(*plain) < 10 * SHORT
     if not is_number and (length(*plain) > SHORT or length(*component.links) > SHORT_LINKS):
         return plain
     reduced = (cancel(*pair) for pair in _reductions(component, plain))

@@ -17,11 +17,26 @@ from hybridpoly.parametric.univariate import monic
 
 # A second elimination costs more than the case of a polynomial up to this length.
 SHORT = 30
-MAX_ELIMINATIONS = 3
+MAX_ELIMINATIONS = 4
 
 
-def _diagonal(operations: RowOperations, matrix: Matrix, variant: int) -> list[Poly]:
-    """The nonzero entries of an equivalent diagonal matrix. `variant` changes the pivots."""
+def _equivalent(matrix: Matrix, variant: int) -> Matrix:
+    """A matrix with the same invariants but other pivots. x I - A goes to a similar one."""
+    if variant < 2:
+        return [list(column)[::-1] for column in zip(*matrix)][::-1] if variant else matrix
+    rows = [list(row) for row in matrix]
+    size = max(len(rows), len(rows[0]))
+    for i in range(size):
+        j, c = (i + 1) % size, (-1) ** variant * (1 + (i + variant) % 2)
+        if i != j and max(i, j) < len(rows):
+            rows[i] = [f + c * g for f, g in zip(rows[i], rows[j])]
+        for row in rows if i != j and max(i, j) < len(rows[0]) else ():
+            row[j] = row[j] - c * row[i]
+    return rows
+
+
+def _diagonal(operations: RowOperations, matrix: Matrix) -> list[Poly]:
+    """The nonzero entries of an equivalent diagonal matrix."""
     x, one = operations.x, operations.component.ring.one
     rows = [operations.normalize(row) for row in matrix]
     diagonal: list[Poly] = []
@@ -30,10 +45,7 @@ def _diagonal(operations: RowOperations, matrix: Matrix, variant: int) -> list[P
         least = min(degrees.values())
         lowest = [at for at, d in degrees.items() if d == least]
         numbers = [(i, j) for i, j in lowest if rows[i][j].is_constant()]
-        if numbers or diagonal or not variant:
-            i, j = min(numbers or lowest, key=lambda at: complexity(rows[at[0]][at[1]]))
-        else:
-            i, j = lowest[variant * (len(lowest) - 1) // (MAX_ELIMINATIONS - 1)]
+        i, j = min(numbers or lowest, key=lambda at: complexity(rows[at[0]][at[1]]))
         top = operations.prepare(rows.pop(i), j)
         operations.assumed.append(leading(top[j], x))
         rows = [operations.reduce(row, top, j) for row in rows]
@@ -55,7 +67,9 @@ def _eliminate(
 ) -> tuple[list[Poly], list[Poly]]:
     """The invariant factors, and polynomials without whose zeros they hold."""
     operations = RowOperations(component, x)
-    diagonal = sorted(_diagonal(operations, matrix, variant), key=lambda f: degree(f, x))
+    diagonal = sorted(
+        _diagonal(operations, _equivalent(matrix, variant)), key=lambda f: degree(f, x)
+    )
     for i in range(len(diagonal)):
         for j in range(i + 1, len(diagonal)):
             if degree(diagonal[i], x) > 0 and diagonal[i] != diagonal[j]:
@@ -77,7 +91,7 @@ class _AllFail:
         self.assumptions = [first]
 
     def _valid(self, at: Component) -> list[Poly] | None:
-        for variant in range(min(self.problem[0].dimension + 1, MAX_ELIMINATIONS)):
+        for variant in range(min(self.problem[0].dimension + 2, MAX_ELIMINATIONS)):
             if variant == len(self.assumptions):
                 self.assumptions.append(at.ring.factors(*_eliminate(*self.problem, variant)[1]))
             if not any(map(at.vanishes, self.assumptions[variant])):
@@ -98,7 +112,8 @@ def _invariant_factors(
     if component.dimension == 0 and not component.ring.may_hide_relations:
         return invariants, []
     factors = component.ring.factors(*assumed)
-    if all(length(f) <= SHORT for f in factors):
+    # With many parameters, the other eliminations fail on dense sets that are costly to intersect.
+    if component.dimension >= MAX_ELIMINATIONS or all(length(f) <= SHORT for f in factors):
         return invariants, [Zeros(f) for f in factors]
     return invariants, [_AllFail(component, x, matrix, factors)]
 
