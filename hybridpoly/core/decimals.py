@@ -26,9 +26,9 @@ def read_decimal(value: Any) -> sympy.Rational:
     is_double = isinstance(value, sympy.Float) and value._prec == 53
     if len(digits) > TYPED_DIGITS or (is_double and float(decimal) != float(value)):
         warn_accuracy(
-            f"{float(value) if is_double else value} is read as the exact decimal {value}, but with "
-            f"over {TYPED_DIGITS} digits it looks computed, and its rounding error can change the "
-            "answer; pass the exact value"
+            f"{float(value) if is_double else value} is read as the exact decimal {value}, but "
+            f"with over {TYPED_DIGITS} digits it looks computed, and its rounding error can change "
+            "the answer; pass the exact value"
         )
     return sympy.Rational(*decimal.as_integer_ratio())
 

@@ -127,8 +127,7 @@ def tidy(component: Component, f: Poly, v: int) -> Poly:
         # In a field of high degree, a monic polynomial can be many times as long as its multiple.
         f = primitive_part(f, v)
         return min(f, monic_multiple(component, f, v), key=length) if degree(f, v) < 3 else f
-    monic = [link for link in component.chain if link.initial.is_constant()]
-    return primitive_part(reduce_by([f], monic, component.ring.one)[0][0], v)
+    return primitive_part(reduce(component.numbers, component.substitute([f]))[0][0], v)
 
 
 def quotient(component: Component, f: Poly, g: Poly, v: int) -> Poly:

@@ -7,6 +7,7 @@ accidents of the pivots, so a case is split off only where several eliminations 
 from hybridpoly.parametric import field
 from hybridpoly.parametric.budget import times
 from hybridpoly.parametric.component import Component, Link, reduce_by
+from hybridpoly.parametric.cyclic import cyclic_invariants
 from hybridpoly.parametric.decompose import lies_in
 from hybridpoly.parametric.engine import Answer, Site, live_components, with_poles
 from hybridpoly.parametric.loci import Locus, Zeros, is_excluded
@@ -108,6 +109,8 @@ class _AllFail:
 def _invariant_factors(
     component: Component, x: int, matrix: Matrix
 ) -> tuple[list[Poly], list[Locus]]:
+    if cyclic := cyclic_invariants(component, x, matrix):
+        return cyclic
     invariants, assumed = _eliminate(component, x, matrix, 0)
     if component.dimension == 0 and not component.ring.may_hide_relations:
         return invariants, []

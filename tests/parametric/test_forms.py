@@ -117,3 +117,21 @@ def test_polynomial_objects_are_read():
     A = hp.PolyMatrix([[[0, a], [0, 0]], [[1, 0], [0, 1]]])
     assert hp.parametric.smith_form(A, x) == hp.parametric.smith_form([[x, a], [0, x]], x)
     assert hp.parametric.gcd(hp.Polynomial([-1, 0, 1]), x - a, x).at({a: 1}).gcd == x - 1
+
+
+def test_dense_matrices_with_two_parameters():
+    rng = random.Random(1)
+    A = Matrix(3, 3, lambda *_: sum(rng.randint(-2, 2) * p for p in (1, a, b)))
+    oracle.check_jordan(hp.parametric.jordan_structure(A, x), A, (a, b))
+    B = sympy.diag(A[:2, :2], A[:2, :2])  # never cyclic, so it takes the eliminations
+    oracle.check_frobenius(hp.parametric.frobenius_form(B), B, (a, b))
+
+
+def test_gaussian_coefficients():
+    A = Matrix([[a * x**2 + sympy.I, (x - a) ** 2, (x - a) ** 2], [0, x, (x - a) ** 2]])
+    cases = hp.parametric.smith_form(A, x)
+    for value in 0, 1, sympy.I, -sympy.I:
+        expected = hp.smith_form(A.subs(a, value), x).invariants
+        assert [f.expand() for f in cases.at({a: value}).invariants] == [
+            f.expand() for f in expected
+        ]
