@@ -14,7 +14,7 @@ from hybridpoly.numeric.root_floats import SLACK, Evaluator, row_blocks
 
 MAX_SWEEPS = 1000
 GROUP = 256  # points that move together
-CALM = 0.3  # a step that the other points change by less than this part is nearly Newton's
+CALM = 0.4  # a step below this part of the room around a point leaves its neighbours alone
 CROWDED = 1e11  # the (modulus / gap)^2 at which a squared gap still has five digits
 ISOLATION = 4  # discs count as apart when they would be so at this multiple of their radii
 
@@ -22,7 +22,7 @@ ISOLATION = 4  # discs count as apart when they would be so at this multiple of 
 def aberth(evaluate: Evaluator, start: np.ndarray) -> np.ndarray:
     """Iterate until p is lost in rounding error at every point, or float64 fails there."""
     z = start.copy()
-    pulls, calm = np.zeros(len(z), complex), np.zeros(len(z), bool)
+    pulls, room = np.zeros(len(z), complex), np.zeros(len(z))
     # Neighbours fall in different groups, so that most points see some that have already moved.
     active = np.argsort(np.arange(len(z)) % 4, kind="stable")
     for _ in range(MAX_SWEEPS):
@@ -34,23 +34,23 @@ def aberth(evaluate: Evaluator, start: np.ndarray) -> np.ndarray:
         for first in range(0, len(active), GROUP):
             part = slice(first, first + GROUP)
             index = active[part]
-            # Close to a root the other points hardly matter, and an earlier sum will do.
-            stale = index[~((abs(newton[part] * pulls[index]) < CALM**2) & calm[index])]
+            # An earlier sum will do while a point stays too far from the others to share a root.
+            stale = index[~(abs(newton[part]) < CALM * room[index])]
             if stale.size:
-                pulls[stale] = _pulls(z, stale)
+                pulls[stale], room[stale] = _pulls(z, stale)
             push = newton[part] * pulls[index]
-            calm[index] = abs(push) < CALM
             moved = z[index] - newton[part] / (1 - push)
             # The error bound is pessimistic, so one more step pays, unless it is a wild one.
             taken = np.isfinite(moved) & (moving[part] | (abs(push) < 0.125))
             moving[part] &= taken & (abs(moved - z[index]) > 4 * ROUNDOFF * abs(moved))
+            room[index] -= abs(moved - z[index]) / CALM
             z[index[taken]] = moved[taken]
         active = active[moving]
     return z
 
 
-def _pulls(z: np.ndarray, active: np.ndarray) -> np.ndarray:
-    """For each active point, the sum of 1 / (z[i] - z[j]) over the other points.
+def _pulls(z: np.ndarray, active: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """For each active point, the sum of 1 / (z[i] - z[j]), and a distance within which is no z[j].
 
     1 / d is conj(d) / |d|^2, and one real matrix product gives all the |d|^2. That cancels for
     close points, whose sums are redone from the differences.
@@ -73,7 +73,7 @@ def _pulls(z: np.ndarray, active: np.ndarray) -> np.ndarray:
         inverses = 1 / (z[index, None] - z)
         inverses[np.arange(len(index)), index] = 0
         pulls[doubtful[rows]] = inverses.sum(axis=1)
-    return pulls
+    return pulls, np.where(trusted, total, np.inf) ** -0.5
 
 
 def inclusion_radii(
