@@ -97,7 +97,7 @@ class JordanTask(InvariantsTask):
         component, x = site.component, self.x
         invariants, fails_on = self.invariants(component)
         blocks: list[tuple[Poly, tuple[int, ...]]] = []
-        for f in reversed(invariants):
+        for f in (f for f in reversed(invariants) if degree(f, x) > 0):
             parts, changes = squarefree_parts(component, f, x)
             if blocks:
                 blocks = [b for block in blocks for b in _refine(component, x, *block, parts)]
@@ -112,6 +112,8 @@ def _refine(
     component: Component, x: int, f: Poly, sizes: tuple[int, ...], parts: dict[int, Poly]
 ) -> list[tuple[Poly, tuple[int, ...]]]:
     """Split f by the multiplicity of its roots in the next invariant: that of one more block."""
+    if list(parts.values()) == [f]:
+        return [(f, (*sizes, *parts))]
     refined = []
     for size, part in parts.items():
         if degree(f, x) > 0 and degree(common := component.gcd(f, part, x), x) > 0:

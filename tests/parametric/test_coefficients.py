@@ -1,8 +1,11 @@
 """Coefficients, unknowns and symbol declarations as people type them."""
 
+import dataclasses
+import random
 import warnings
 
 import numpy as np
+import parametric_oracle as oracle
 import pytest
 import sympy
 from sympy import E, Eq, I, Matrix, Ne, Rational, cos, cosh, exp, log, pi, sin, sinh, sqrt, tan
@@ -178,3 +181,30 @@ def test_unknowns_inside_sums_and_derivatives():
 def test_lowest_terms_over_a_number_field():
     generic = hp.solve([(a**2 - 2 * b**2) * x - (a - sqrt(2) * b) * b], [x])[0]
     assert generic.solution[x] == b / (a + sqrt(2) * b)
+
+
+def with_root_as_symbol(cases, root, w):
+    """The regimes with a square root renamed to w, and w² = root² among their equations."""
+    relation = Eq(w**2, root**2)
+    for regime in cases:
+        fields = {
+            n: v.xreplace({root: w}) for n, v in vars(regime).items() if hasattr(v, "xreplace")
+        }
+        alternatives = sympy.Or.make_args(fields["condition"])
+        fields["condition"] = sympy.Or(*(c & relation for c in alternatives))
+        yield dataclasses.replace(regime, **fields)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_random_input_over_a_number_field(seed):
+    rng, w = random.Random(seed), sympy.Symbol("w")
+    root, parameters = (sqrt(2), I)[seed % 2], [a, b][: 1 + (seed % 3 > 0)]
+    both = oracle.sparse_matrix(rng, rng.randint(2, 3), 4, [*parameters, w], 0.8)
+    A, rhs, square = both[:, :3], both[:, 3], both[:2, :2]
+    everything, allowed = [*parameters, w], lambda point: point.satisfies(Eq(w**2, root**2))
+    cases = list(with_root_as_symbol(hp.solve(A.subs(w, root), rhs.subs(w, root)), root, w))
+    oracle.check_solutions(cases, A, rhs, everything, allowed=allowed)
+    cases = list(with_root_as_symbol(hp.parametric.frobenius_form(square.subs(w, root)), root, w))
+    for point, regime in oracle.regimes_at_points(cases, everything, allowed=allowed):
+        found, expected = (oracle.similarity_invariants(M, point) for M in (regime.F, square))
+        assert found == expected
