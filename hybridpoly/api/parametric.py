@@ -330,7 +330,7 @@ def jordan_structure(
     """
     rows = _square_matrix(A)
     lam = _variable(sympy.Symbol("lambda") if lam is None else lam, rows)
-    if any(entry.has(lam) for row in rows for entry in row):
+    if any(lam in entry.free_symbols for row in rows for entry in row):
         raise InputError(f"A contains {lam}; pass A itself and a new symbol for the eigenvalue")
     analysis = Analysis(rows, assume, limits, lam)
     how = choose(

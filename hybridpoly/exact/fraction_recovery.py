@@ -22,11 +22,11 @@ from typing import Any
 import flint
 import numpy as np
 
-from hybridpoly.exact.algebraic import NumberPoly
 from hybridpoly.exact.fields import RATIONALS, PrimeField, modulo, word_primes
 from hybridpoly.exact.fractions import Ratio, Ratios, divide, entries, reduced
 from hybridpoly.exact.lifting import combine, rational_polynomial
 from hybridpoly.exact.linear_algebra import solve
+from hybridpoly.exact.number_poly import NumberPoly
 from hybridpoly.exact.rational_operations import Operation
 from hybridpoly.exact.row_module import unpack
 

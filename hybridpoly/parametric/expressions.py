@@ -150,7 +150,7 @@ def as_assumptions(assume: Any, forbidden: Iterable[Expr] = ()) -> list[sympy.Re
             relations.append(sympy.Eq(as_expression(item, f"assumption {k}"), 0, evaluate=False))
     for symbol in forbidden:
         for relation in relations:
-            if relation.has(symbol):
+            if symbol in parameters_of([relation]):
                 raise InputError(
                     f"the assumption {relation} is about {symbol}, which is no parameter"
                 )

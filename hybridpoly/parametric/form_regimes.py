@@ -120,7 +120,7 @@ class JordanRegime(_PolynomialRegime):
             line = words(
                 f"blocks of sizes {listed} at " if sizes[1:] else f"a block of size {listed} at "
             )
-            if not (root := self.variable - f).has(self.variable):
+            if self.variable not in (root := self.variable - f).free_symbols:
                 lines.append(f"{line}{show(self.variable)} = {show(root)}")
             else:
                 lines.append(

@@ -132,11 +132,12 @@ def _prepared(leaf: Expr, values: Mapping[Expr, Expr] | None, x: sympy.Symbol | 
     if leaf.is_Symbol and not values:
         return leaf
     result = read_decimals(leaf)
-    if values and (leaf in values or not isinstance(leaf, sympy.Derivative)):
+    is_fixed = leaf.is_number or isinstance(leaf, sympy.Derivative)
+    if values and (leaf in values or not is_fixed):
         result = result.xreplace(values)
     if result.has(*NOT_FINITE):
         raise InputError(f"{leaf} is not finite" + (" at these values" if values else ""))
-    if x is not None and any(part != x and part.has(x) for part in leaves([result])):
+    if x is not None and any(part != x and x in part.free_symbols for part in leaves([result])):
         raise InputError(f"{leaf} is not a polynomial in {x}; name it by a symbol of its own")
     return result
 

@@ -135,3 +135,9 @@ def test_gaussian_coefficients():
         assert [f.expand() for f in cases.at({a: value}).invariants] == [
             f.expand() for f in expected
         ]
+
+
+def test_a_root_that_is_written_in_the_variable_is_a_number():
+    root = sympy.CRootOf(x**3 - x - 1, 0)
+    assert hp.parametric.gcd(x - root, x - a, x).at({a: root}).gcd == x - root
+    assert len(hp.parametric.jordan_structure([[root, 1], [0, a]], x, assume=Ne(a, root))) == 1
