@@ -17,6 +17,7 @@ from hybridpoly.core.enclosure import DOUBLE_DIGITS
 from hybridpoly.core.errors import InputError, LimitError
 from hybridpoly.core.how import How, Kind
 from hybridpoly.core.polynomial import Polynomial
+from hybridpoly.core.polynomial_base import check_degree, check_working_degree
 from hybridpoly.core.scalars import (
     DOUBLE_BITS,
     Numbers,
@@ -93,14 +94,6 @@ class RootClusters(Record):
         return (item for item in super()._shown() if item[0] != "roots")
 
 
-def check_degree_limit(degree: int, max_degree: Any) -> None:
-    """Refuse a degree past the caller's limit."""
-    if degree > read_integer(max_degree, "max_degree"):
-        raise LimitError(
-            f"degree {degree} is past the limit of {max_degree}; max_degree= raises it"
-        )
-
-
 def read_max_multiplicity(value: Any, method: str | None) -> int:
     """The limit on the size of a cluster, which only the symmetry heuristic has."""
     if value is None:
@@ -166,7 +159,7 @@ def _read_source(given: Any, x: Any, name: str, max_degree: Any) -> Polynomial |
     source: Polynomial | Numbers
     if is_scalar_input(given) or isinstance(given, str | bytes):
         source = as_polynomial(given, x, name=name)
-        check_degree_limit(source.grade, max_degree)
+        check_working_degree(source, read_integer(max_degree, "max_degree"))
         check_nonzero(source)
         symbols = source.parameters
     else:
@@ -308,7 +301,7 @@ def root_distance(
     if not isinstance(normalize, bool | np.bool_):
         raise InputError(f"normalize must be True or False, not {normalize!r}")
     m, n = (len(f.array) if isinstance(f, Numbers) else f.degree for f in sources)
-    check_degree_limit(max(m, n), max_degree)
+    check_degree(max(m, n), read_integer(max_degree, "max_degree"))
     if normalize and m != n:
         raise InputError(
             f"the pseudometric needs equal degrees, not {m} and {n}; normalize=False pairs off the "

@@ -7,21 +7,20 @@ import numpy as np
 import sympy
 
 from hybridpoly.api.clustering import (
-    check_degree_limit,
     read_max_multiplicity,
     resolved_roots,
     working_bits,
 )
 from hybridpoly.api.gcd_results import PolynomialGCD, ReducedFraction, SquareFreeFactorization
 from hybridpoly.core.arithmetic import Balls
-from hybridpoly.core.bases import Bernstein, RecurrenceBasis
+from hybridpoly.core.bases import Bernstein
 from hybridpoly.core.common_factor import CommonFactor
 from hybridpoly.core.convert import as_polynomials, infer_variable, is_scalar_input
 from hybridpoly.core.decimals import read_decimals
 from hybridpoly.core.errors import InputError
 from hybridpoly.core.how import How, Kind
 from hybridpoly.core.polynomial import Polynomial
-from hybridpoly.core.polynomial_base import MAX_DEGREE
+from hybridpoly.core.polynomial_base import MAX_DEGREE, check_working_degree
 from hybridpoly.core.scalars import DOUBLE_BITS, is_mpmath, read_integer, to_mpmath
 from hybridpoly.core.weights import read_weights
 from hybridpoly.dispatch import Plan, Task, choose, dispatched
@@ -95,7 +94,7 @@ def _read(
         wide = working_bits(polynomials, options["digits"]) > DOUBLE_BITS
         limit = MULTIPRECISION_DEGREE if wide else FLOAT_DEGREE
     for p in polynomials:
-        check_degree_limit(p.degree if isinstance(p.basis, RecurrenceBasis) else p.grade, limit)
+        check_working_degree(p, limit)
     return polynomials, how
 
 

@@ -30,6 +30,9 @@ from hybridpoly.numeric.projection import (
 
 REWEIGHTINGS = 4
 
+# The search loses its way once noise between the nodes is this many times the size of the data.
+SWAMPED = 1000
+
 
 class Operand(NamedTuple):
     """Coefficients in a target's basis and grade; `noise` maps an error in the data to theirs."""
@@ -78,7 +81,9 @@ class Subresultants:
         self._known: dict[int, Cofactors] = {}
         nodal = [f.target.basis for f in (p, q) if isinstance(f.target.basis, NodalBasis)]
         self.points: np.ndarray | None = None
-        self._basis = p.target.basis if nodal else p.target.basis.for_grade(p.degree + q.degree)
+        self._basis, total = p.target.basis, p.degree + q.degree
+        if not nodal:
+            self._basis = self._basis.continued(total).for_grade(total)
         if nodal:
             self.points = self.ar.array(_sample_points(nodal, p.degree + q.degree, self.real))
         # Each polynomial, and a typical error in it, in the form that the rows are made from.
@@ -159,9 +164,11 @@ class Subresultants:
             yield u, v
 
     def lost_in_noise(self, tol: Size) -> bool:
-        """Whether a change of tol swamps the values of both polynomials between their nodes."""
-        return all(
-            f.target.nodal and 2 * f.degree > len(f.coeffs) and tol * norm(error) > norm(f.coeffs)
+        """Whether a change of tol in interpolational data swamps the values between its nodes."""
+        return any(
+            f.target.nodal
+            and 2 * f.degree > len(f.coeffs)
+            and tol * norm(error) > SWAMPED * norm(f.coeffs)
             for f, (_, error) in zip(self.operands, self._forms)
         )
 

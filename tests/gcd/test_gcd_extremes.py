@@ -58,10 +58,10 @@ def test_a_multiple_root_at_zero_is_exact():
 def test_data_that_noise_swamps_gets_a_warning():
     rng = np.random.default_rng(0)
     p, q = (
-        hp.Polynomial(rng.standard_normal(n), hp.Lagrange(np.linspace(-1, 1, n))) for n in (24, 21)
+        hp.Polynomial(rng.standard_normal(n), hp.Lagrange(np.linspace(-1, 1, n))) for n in (30, 9)
     )
     with pytest.warns(hp.AccuracyWarning, match="between their nodes"):
-        assert hp.gcd(p, q, tol=1e-3).distance <= 1e-3
+        assert hp.gcd(p, q, tol=1e-2).distance <= 1e-2
     # A low degree on many nodes is well determined, and pytest makes any warning an error.
     basis = hp.Lagrange(np.linspace(-1, 1, 50))
     p, q = (noisy(rounded([0.5, *r], basis), 1e-10, rng) for r in ([0.1, 0.9], [-0.3, -0.7]))
@@ -79,6 +79,13 @@ def test_planted_degree_on_many_equispaced_nodes():
         exact = hp.Polynomial(g(t) * np.polynomial.Chebyshev(u)(t), hp.Lagrange(t))
         pair.append(noisy(exact, level, rng))
     assert hp.gcd(*pair, tol=100 * level).degree >= planted == 44
+
+
+def test_a_finite_recurrence_needs_no_room_for_products():
+    basis = hp.ThreeTerm([2] * 3, [0, 1, 2], [-0.25] * 3)
+    p, q = rounded([1, 1, 3], basis), rounded([1, 2, 5], basis)
+    assert hp.gcd(p, q, tol=1e-9).gcd(4) == pytest.approx(3)
+    assert [power for _, power in hp.squarefree(p, tol=1e-9).factors] == [1, 2]
 
 
 def test_one_set_of_weights_serves_both_polynomials():
