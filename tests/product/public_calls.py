@@ -74,10 +74,12 @@ CALLS = {
     "RationalMatrix.inv": ([hp.RationalMatrix(G)], {}),
     "RationalMatrix.left_fraction": ([hp.RationalMatrix(G)], {}),
     "RationalMatrix.matmul": ([hp.RationalMatrix(G), G], {}),
+    "RationalMatrix.pole_errors": ([hp.RationalMatrix(G)], {}),
     "RationalMatrix.poles": ([hp.RationalMatrix(G)], {}),
     "RationalMatrix.realization": ([hp.RationalMatrix(G)], {}),
     "RationalMatrix.right_fraction": ([hp.RationalMatrix(G)], {}),
     "RationalMatrix.smith_mcmillan_form": ([hp.RationalMatrix(G)], {}),
+    "RationalMatrix.zero_errors": ([hp.RationalMatrix(G)], {}),
     "RationalMatrix.zeros": ([hp.RationalMatrix(G)], {}),
 }
 
