@@ -107,7 +107,7 @@ def _check_tolerance(name: str, value: Any) -> None:
     if value is None:
         return
     try:
-        valid = not isinstance(value, str | bytes | bool) and 0 <= float(value) < math.inf
+        valid = not isinstance(value, str | bytes | bool | complex) and 0 <= float(value) < math.inf
     except (TypeError, ValueError, OverflowError):
         valid = False
     if not valid:

@@ -231,8 +231,6 @@ class Precision:
     ) -> "Precision":
         """`raw` are the values as given, whose type may say that they are less than double."""
         tol = float(tol) if tol else None
-        if tol is not None and tol >= 1:
-            raise InputError(f"tol is a relative misfit, so it must be below 1, not {tol}")
         known = values.precision or points.precision
         bits = digits_to_bits(digits) if digits else max(points.precision, values.precision)
         bits = max(bits, DOUBLE_BITS)

@@ -144,6 +144,7 @@ class Subresultants:
         def rows(matrix: np.ndarray) -> np.ndarray:
             return np.vstack(real_and_imaginary(matrix)) if self.real else matrix
 
+        assert self.points is not None  # only sampled values are reweighted
         (p, p_error), (q, q_error) = self._forms
         u, v, _ = self[k]
         U, V = (
