@@ -6,7 +6,7 @@ many values, and by the signs of terms and discriminants elsewhere.
 
 import math
 from collections.abc import Iterator, Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import flint
 import sympy
@@ -96,7 +96,7 @@ class Domain:
     def _constants(self) -> dict[int, acb]:
         values = {}
         for v in self.ring.constants:
-            parts = self.ring.symbols[v].evalf(DIGITS + 10).as_real_imag()
+            parts = _decimal_parts(self.ring.symbols[v])
             radius = arb(10) ** -DIGITS * (1 + abs(acb(*map(str, parts))))
             real, imag = (arb(str(part), radius.upper() if part else 0) for part in parts)
             values[v] = acb(real, imag)
@@ -203,6 +203,11 @@ class Domain:
             if multiplicity % 2 and not _has_no_real_root(g):
                 sign *= self._sign_of_terms(self._terms(g))
         return sign
+
+
+@lru_cache(maxsize=256)
+def _decimal_parts(constant: sympy.Expr) -> tuple[sympy.Expr, ...]:
+    return tuple(constant.evalf(DIGITS + 10).as_real_imag())
 
 
 def _is_nonzero(generator: sympy.Expr) -> bool:

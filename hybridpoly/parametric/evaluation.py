@@ -24,7 +24,19 @@ from hybridpoly.parametric.polys import coefficients, variables
 from hybridpoly.parametric.reading import Reader
 from hybridpoly.parametric.writing import Writer
 
-_DECLARATIONS = ("positive", "negative", "nonnegative", "nonpositive", "integer", "real", "nonzero")
+_DECLARATIONS = (
+    "positive",
+    "negative",
+    "nonnegative",
+    "nonpositive",
+    "integer",
+    "real",
+    "nonzero",
+    "even",
+    "odd",
+    "rational",
+    "imaginary",
+)
 
 
 def read_values(values: Any) -> dict[Expr, Expr]:
@@ -43,7 +55,7 @@ def read_values(values: Any) -> dict[Expr, Expr]:
         number = as_expression(value, f"the value of {symbol}")
         exact[symbol] = number = to_decimal(value if isinstance(value, float | complex) else number)
         declared = getattr(symbol, "assumptions0", {})
-        for name in (*_DECLARATIONS, "even", "odd", "rational", "imaginary"):
+        for name in _DECLARATIONS:
             if declared.get(name) and getattr(number, f"is_{name}") is False:
                 raise InputError(f"{symbol} is declared {name}, so it cannot be {number}")
     return exact

@@ -6,6 +6,7 @@ other ways to write the solution are tried before a case is split off for that.
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import combinations, islice
 from typing import NamedTuple, TypeAlias
 
@@ -92,6 +93,7 @@ class _Satisfied:
     minors: Minors
     solution: Solution
 
+    @cached_property
     def _residuals(self) -> Zeros:
         ring, (_, particular, nullspace) = self.minors.ring, self.solution
         vectors = [(*v, Fraction(ring.zero, ring.one)) for v in nullspace]
@@ -100,10 +102,10 @@ class _Satisfied:
         return Zeros(*(dot(row, v, ring.zero) for row in self.minors.matrix for v in cleared))
 
     def contains(self, component: Component) -> bool:
-        return self._residuals().contains(component)
+        return self._residuals.contains(component)
 
     def witness(self, component: Component) -> Poly:
-        return self._residuals().witness(component)
+        return self._residuals.witness(component)
 
 
 def _is_line(component: Component) -> bool:

@@ -19,6 +19,11 @@ from hybridpoly.parametric.polys import (
 )
 
 
+def context_for(size: int) -> fmpz_mpoly_ctx:
+    """FLINT's ring in this many variables."""
+    return fmpz_mpoly_ctx.get(("v", size), "lex")
+
+
 @dataclass(eq=False)
 class Ring:
     """Z[symbols]. A variable is a parameter, a constant, or the indeterminate of a normal form.
@@ -38,7 +43,7 @@ class Ring:
     _subresultants: dict[tuple[Key, Key, int], list[Poly]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        self.context = fmpz_mpoly_ctx.get(("v", len(self.symbols)), "lex")
+        self.context = context_for(len(self.symbols))
         self.zero, self.one = self.context.constant(0), self.context.constant(1)
         others = {self.symbols[v] for v in self.constants if v != self.theta}
         # With pi and log(2), say, no theorem rules out a relation: each use of that is checked.

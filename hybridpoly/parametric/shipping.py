@@ -11,16 +11,13 @@ from flint import fmpz_mpoly, fmpz_mpoly_ctx
 
 from hybridpoly.core.parallel import map_tasks
 from hybridpoly.parametric import budget
+from hybridpoly.parametric.ring import context_for
 
 Result = TypeVar("Result")
 
 
-def _context(size: int) -> fmpz_mpoly_ctx:
-    return fmpz_mpoly_ctx.get(("v", size), "lex")
-
-
 def _polynomial(size: int, terms: dict[tuple[int, ...], int]) -> fmpz_mpoly:
-    return _context(size).from_dict(terms)
+    return context_for(size).from_dict(terms)
 
 
 class _Pickler(pickle.Pickler):
@@ -29,7 +26,7 @@ class _Pickler(pickle.Pickler):
             terms = {tuple(map(int, monomial)): int(c) for monomial, c in obj.terms()}
             return _polynomial, (obj.context().nvars(), terms)
         if isinstance(obj, fmpz_mpoly_ctx):
-            return _context, (obj.nvars(),)
+            return context_for, (obj.nvars(),)
         return NotImplemented
 
 
